@@ -1,0 +1,64 @@
+"""Benchmarks solvers on robust adaptive beamforming, and checks every answer itself.
+
+The names here, in `rabbench.plugin` and in `rabbench.strategies` are the public interface.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rabbench.errors import InputError
+    from rabbench.files.problem_file import load_problem, save_problem
+    from rabbench.judge.assessment import Status
+    from rabbench.judge.certificate import Certificate, certify
+    from rabbench.problems.geometry import LineArray
+    from rabbench.problems.problem import Problem
+    from rabbench.problems.scene import Scene
+    from rabbench.problems.uncertainty import UncertaintySet
+    from rabbench.solving import Solution, solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Certificate",
+    "InputError",
+    "LineArray",
+    "Problem",
+    "Scene",
+    "Solution",
+    "Status",
+    "UncertaintySet",
+    "certify",
+    "load_problem",
+    "save_problem",
+    "solve",
+]
+
+# Imported on first use, so that `rabbench --help` does not wait for SciPy.
+_HOMES = {
+    "Certificate": "judge.certificate",
+    "InputError": "errors",
+    "LineArray": "problems.geometry",
+    "Problem": "problems.problem",
+    "Scene": "problems.scene",
+    "Solution": "solving",
+    "Status": "judge.assessment",
+    "UncertaintySet": "problems.uncertainty",
+    "certify": "judge.certificate",
+    "load_problem": "files.problem_file",
+    "save_problem": "files.problem_file",
+    "solve": "solving",
+}
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'rabbench' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"rabbench.{_HOMES[name]}"), name)
+        return globals()[name]

@@ -1,0 +1,1 @@
+"""The built-in backends. None imports its solver before it is called."""

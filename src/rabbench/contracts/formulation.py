@@ -1,0 +1,104 @@
+"""A formulation turns a problem into programs, and their answers into a beamformer."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, overload
+
+from rabbench.conic.program import Claim, ConicAnswer, ConicProgram
+from rabbench.contracts.accuracy import Accuracy
+from rabbench.contracts.backend import Answer, Kind, Options, Program, QmiAnswer, QmiProgram
+from rabbench.linalg import Complex
+from rabbench.problems.problem import Problem
+
+
+class Target(StrEnum):
+    """The values that the judge knows for every problem."""
+
+    LMI = "lmi"
+    TIGHTENED_LMI = "tightened-lmi"
+    QMI = "qmi"
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a formulation found, unjudged and in the units of the problem that it was given.
+
+    `weights` may have any scale. `value` is the raw optimal value that the backend gave for
+    `target`, and `bound` what that shows the optimum to be at least. `matrix` is the W that the
+    weights came from. `trace` has a mapping of plain numbers and strings for each step.
+    """
+
+    claim: Claim = Claim.SOLVED
+    weights: Complex | None = None
+    target: Target | None = None
+    value: float | None = None
+    bound: float | None = None
+    matrix: Complex | None = None
+    trace: tuple[Mapping[str, float | str], ...] = ()
+    message: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Exchange:
+    """One program and its answer, with the clock readings around the backend's call."""
+
+    program: Program
+    answer: Answer
+    for_target: bool
+    started: float
+    finished: float
+
+
+@dataclass(eq=False)
+class Solver:
+    """A formulation's handle on the backend. It keeps every exchange for the judge.
+
+    `kind` is the kind of program to send, and `options` are the formulation's own.
+    """
+
+    kind: Kind | None
+    accuracy: Accuracy
+    options: Options
+    _call: Callable[[Any], Answer]
+    exchanges: list[Exchange] = field(default_factory=list)
+
+    @overload
+    def solve(self, program: ConicProgram, *, for_target: bool = False) -> ConicAnswer: ...
+    @overload
+    def solve(self, program: QmiProgram, *, for_target: bool = False) -> QmiAnswer: ...
+    def solve(self, program: Program, *, for_target: bool = False) -> Answer:
+        """Solve a program. With `for_target`, its answer goes into the outcome's `value`, which the
+        judge knows; any other is judged by its dual residual and duality gap.
+        """
+        started = time.perf_counter()
+        answer = self._call(program)
+        self.exchanges.append(Exchange(program, answer, for_target, started, time.perf_counter()))
+        return answer
+
+
+def _always(problem: Problem) -> None:
+    return None
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """A way to a beamformer.
+
+    `run(problem, solver)` must not import a modelling layer or ask which backend it has. `kinds`
+    are the programs that it can send, best first; a baseline sends none. `options` maps what users
+    may set in square brackets to the defaults. `unsuited(problem)` gives a reason to skip, or None.
+    """
+
+    name: str
+    run: Callable[[Problem, Solver], Outcome]
+    summary: str = ""
+    kinds: tuple[Kind, ...] = (ConicProgram,)
+    options: Options = field(default_factory=dict)
+    unsuited: Callable[[Problem], str | None] = _always
+
+    @property
+    def is_baseline(self) -> bool:
+        """Whether it needs no backend."""
+        return not self.kinds

@@ -1,0 +1,1 @@
+"""Problem files, users' arrays and weights, and SDPA export."""

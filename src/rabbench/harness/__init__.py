@@ -1,0 +1,1 @@
+"""Suites, planning, isolated workers, clusters, the results folder and simulation."""

@@ -1,0 +1,1 @@
+"""Certificates, known values and verdicts, from the returned numbers and with no conic solver."""

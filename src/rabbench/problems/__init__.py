@@ -1,0 +1,1 @@
+"""The problem, its uncertainty set, array geometry and simulated scenes."""

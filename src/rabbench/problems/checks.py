@@ -1,0 +1,71 @@
+"""Turns what a user passed into clean numbers and arrays, or says what is wrong with it."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rabbench.errors import InputError
+from rabbench.linalg import Complex
+
+# Single precision leaves about 1e-7 of asymmetry, and sums over many snapshots somewhat more.
+ROUNDING = 1e-5
+
+
+def real_number(name: str, value: object, *, at_least: float = -math.inf) -> float:
+    """One finite real number."""
+    array = np.asarray(value)
+    if array.size != 1 or array.dtype.kind not in "iufc" or array.item().imag != 0:
+        raise InputError(f"{name} must be one real number, not {_describe(array)}.")
+    number = float(array.item().real)
+    if not math.isfinite(number):
+        raise InputError(f"{name} is {'NaN' if math.isnan(number) else 'infinite'}.")
+    if number < at_least:
+        raise InputError(f"{name} must be at least {at_least:g}, not {number:g}.")
+    return number
+
+
+def finite_array(name: str, value: ArrayLike) -> Complex:
+    """A read-only complex copy with no NaN or infinity."""
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise InputError(f"{name} has rows of different lengths.") from error
+    if array.dtype.kind not in "iufc":
+        raise InputError(f"{name} must hold numbers, not {_describe(array)}.")
+    array = array.astype(np.complex128, order="C")
+    if not np.isfinite(array).all():
+        place = tuple(int(index) for index in np.argwhere(~np.isfinite(array))[0])
+        what = "a NaN" if np.isnan(array[place]) else "an infinite value"
+        raise InputError(f"{name} has {what} at index {list(place)}, counted from 0.")
+    array.flags.writeable = False
+    return array
+
+
+def vector(name: str, value: ArrayLike) -> Complex:
+    """A finite vector; a single row or column counts as one."""
+    array = finite_array(name, value)
+    if array.ndim == 0 or array.size != max(array.shape):
+        raise InputError(f"{name} must be a vector, but its shape is {array.shape}.")
+    return array.reshape(-1)
+
+
+def hermitian(name: str, value: ArrayLike) -> Complex:
+    """A finite square matrix that is Hermitian to rounding, made exactly so."""
+    matrix = finite_array(name, value)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
+        raise InputError(f"{name} must be a square matrix, but its shape is {matrix.shape}.")
+    asymmetry = np.abs(matrix - matrix.conj().T)
+    if asymmetry.max() > ROUNDING * np.abs(matrix).max():
+        row, column = np.unravel_index(asymmetry.argmax(), matrix.shape)
+        raise InputError(
+            f"{name} is not Hermitian: entry [{row}, {column}] is {matrix[row, column]:.4g} and "
+            f"entry [{column}, {row}] is {matrix[column, row]:.4g}, which is not its conjugate."
+        )
+    matrix = matrix / 2 + matrix.conj().T / 2
+    matrix.flags.writeable = False
+    return matrix
+
+
+def _describe(array: np.ndarray) -> str:
+    return repr(array.item()) if array.size == 1 else f"{array.dtype} of shape {array.shape}"

@@ -1,0 +1,68 @@
+"""Line arrays: steering vectors, sector matrices and their thresholds. Angles are degrees."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rabbench.errors import InputError
+from rabbench.linalg import Complex, Real
+
+_PANEL_NODES = 32
+
+
+def quadrature(start: float, stop: float, phase_span: float) -> tuple[Real, Real]:
+    """Gauss-Legendre nodes and weights, exact to rounding for a wave that turns `phase_span`."""
+    edges = np.linspace(start, stop, math.ceil(phase_span / _PANEL_NODES) + 2)
+    nodes, weights = np.polynomial.legendre.leggauss(_PANEL_NODES)
+    half = (edges[1] - edges[0]) / 2
+    centres = edges[:-1, None] + half
+    return (centres + half * nodes).ravel(), np.tile(half * weights, len(centres))
+
+
+@dataclass(frozen=True)
+class LineArray:
+    """Sensors `spacing` wavelengths apart: d(θ)ₙ = exp(+j·2π·spacing·n·sin θ), θ from broadside."""
+
+    sensors: int
+    spacing: float = 0.5
+
+    def steering(self, angles: ArrayLike) -> Complex:
+        """d(θ) for one angle, or one column an angle."""
+        phases = np.multiply.outer(np.arange(self.sensors), np.sin(np.radians(angles)))
+        return np.exp(2j * np.pi * self.spacing * phases)
+
+    def sector_matrix(self, sector: tuple[float, float], *, complement: bool) -> Complex:
+        """C, the integral of ddᴴ over the sector in radians, or C̄, over the rest of ±90°."""
+        start, stop = sector
+        if not -90 <= start < stop <= 90:
+            raise InputError(
+                f"The sector {start:g},{stop:g} must rise, and lie within -90 to 90 degrees."
+            )
+        pieces = [(-90.0, start), (stop, 90.0)] if complement else [(start, stop)]
+        column = sum(self._first_column(*piece) for piece in pieces)
+        lags = np.subtract.outer(np.arange(self.sensors), np.arange(self.sensors))
+        toeplitz = np.asarray(column)[abs(lags)]
+        return np.where(lags >= 0, toeplitz, toeplitz.conj())
+
+    def threshold(self, matrix: Complex, sector: tuple[float, float], *, complement: bool) -> float:
+        """Δ₀, the largest dᴴC̄d over the sector, or Δ₁, the smallest dᴴCd."""
+        sign = 1.0 if complement else -1.0
+        start, stop = sector
+        points = 65 + math.ceil(16 * self._phase_span(start, stop) / math.pi)
+        for _ in range(4):
+            angles = np.linspace(start, stop, points)
+            vectors = self.steering(angles)
+            response = sign * np.sum(vectors.conj() * (matrix @ vectors), axis=0).real
+            best = int(response.argmax())
+            start, stop = angles[max(best - 1, 0)], angles[min(best + 1, points - 1)]
+            points = 65
+        return sign * float(response[best])
+
+    def _phase_span(self, start: float, stop: float) -> float:
+        return 2 * math.pi * self.spacing * self.sensors * math.radians(stop - start)
+
+    def _first_column(self, start: float, stop: float) -> Complex:
+        angles, weights = quadrature(start, stop, self._phase_span(start, stop))
+        return self.steering(angles) @ np.radians(weights)

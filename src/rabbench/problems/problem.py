@@ -1,0 +1,103 @@
+"""The robust beamforming problem."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rabbench.errors import InputError
+from rabbench.linalg import Complex
+from rabbench.problems import checks
+from rabbench.problems.uncertainty import UncertaintySet
+
+# The paper's loading, as a share of the sample covariance's smallest eigenvalue.
+PAPER_LOADING = 0.1
+# Below this share of the largest eigenvalue, the smallest is rounding noise.
+SINGULAR = 1e-14
+_LARGEST_POWER = 1e150
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise wᴴRw subject to |wᴴa|² ≥ 1 for every a in the set; R = covariance + loading·I.
+
+    It is checked when made, holds read-only copies of its arrays, and keeps no factorisation, so
+    that none can leak from one timed solve into the next.
+    """
+
+    covariance: Complex
+    uncertainty: UncertaintySet
+    loading: float = 0.0
+
+    def __post_init__(self) -> None:
+        covariance = checks.hermitian("covariance", self.covariance)
+        loading = checks.real_number("loading", self.loading, at_least=0)
+        if not isinstance(self.uncertainty, UncertaintySet):
+            raise InputError("uncertainty must be a rabbench.UncertaintySet.")
+        if len(covariance) != self.uncertainty.sensors:
+            raise InputError(
+                f"The shapes disagree: the covariance has {len(covariance)} sensors, and the set's "
+                f"steering or sector_matrix has {self.uncertainty.sensors}."
+            )
+        _require_definite(covariance, loading)
+        object.__setattr__(self, "covariance", covariance)
+        object.__setattr__(self, "loading", loading)
+
+    @property
+    def sensors(self) -> int:
+        """N."""
+        return len(self.covariance)
+
+    @property
+    def loaded_covariance(self) -> Complex:
+        """R, as a new array."""
+        loaded = self.covariance.copy()
+        loaded.ravel()[:: self.sensors + 1] += self.loading
+        return loaded
+
+    @property
+    def mean_power(self) -> float:
+        """The mean eigenvalue of R."""
+        return float(self.covariance.trace().real) / self.sensors + self.loading
+
+    def output_power(self, weights: Complex) -> float:
+        """The objective wᴴRw."""
+        return float(np.vdot(weights, self.covariance @ weights + self.loading * weights).real)
+
+    def in_units_of(self, power: float) -> "Problem":
+        """The same problem with R divided by `power`. That keeps it valid, so no check is rerun."""
+        scaled = object.__new__(Problem)
+        covariance = self.covariance * (1 / power)
+        covariance.flags.writeable = False
+        vars(scaled).update(vars(self), covariance=covariance, loading=self.loading / power)
+        return scaled
+
+
+def sample_covariance(snapshots: ArrayLike) -> Complex:
+    """YYᴴ/T for snapshots Y with a row a sensor."""
+    data = checks.finite_array("snapshots", snapshots)
+    if data.ndim != 2 or data.size == 0:
+        raise InputError(f"snapshots must be sensors × time, but the shape is {data.shape}.")
+    return data @ data.conj().T / data.shape[1]
+
+
+def _require_definite(covariance: Complex, loading: float) -> None:
+    eigenvalues = np.linalg.eigvalsh(covariance)
+    smallest, largest = float(eigenvalues[0]), float(eigenvalues[-1])
+    if smallest < -checks.ROUNDING * abs(largest):
+        raise InputError(
+            f"The covariance is indefinite: its eigenvalues run from {smallest:.3g} to "
+            f"{largest:.3g}, and a covariance has no negative one."
+        )
+    if smallest + loading <= SINGULAR * (largest + loading):
+        given = f"a loading of {loading:.3g} is too small" if loading else "there is no loading"
+        cure = f"such as {1e-4 * largest:.1g}" if largest > 0 else "or check the data"
+        raise InputError(
+            f"The covariance is singular (eigenvalues from {smallest:.3g} to {largest:.3g}) and "
+            f"{given}. Too few snapshots or a dead sensor cause this. Give a loading, {cure}."
+        )
+    if not 1 / _LARGEST_POWER < largest + loading < _LARGEST_POWER:
+        raise InputError(
+            f"The covariance's scale, {largest + loading:.3g}, is beyond what double precision "
+            "can square. Rescale the data."
+        )

@@ -1,0 +1,1 @@
+"""Statistics, terminal tables, the site and figures."""

@@ -1,0 +1,1 @@
+"""Searches over the three multipliers, by eigendecompositions alone."""
