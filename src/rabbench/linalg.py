@@ -1,7 +1,52 @@
-"""Array types, and Hermitian eigenproblems with as little call overhead as LAPACK allows."""
+"""Array types, and the few Hermitian operations that the whole package shares."""
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import lapack
 
 Real = NDArray[np.float64]
 Complex = NDArray[np.complex128]
+
+EPSILON = float(np.finfo(float).eps)
+# Asks LAPACK for small eigenvalues to full relative accuracy.
+_TINY = 2 * float(np.finfo(float).tiny)
+_BLOCK = 33
+
+
+def eigenpairs(matrix: Complex, first: int, count: int = 1) -> tuple[Real, Complex]:
+    """`count` eigenvalues and vectors in ascending order, from index `first` (−1 is the largest)."""
+    size = len(matrix)
+    first %= size
+    values, vectors, found, _, info = lapack.zheevr(
+        matrix, range="I", lower=1, il=first + 1, iu=first + count, abstol=_TINY, lwork=_BLOCK * size
+    )
+    if info or found != count:
+        # Bisection can lose count inside a tight cluster.
+        values, vectors = np.linalg.eigh(matrix)
+        return values[first : first + count], vectors[:, first : first + count]
+    return values[:count], vectors
+
+
+def top_eigenvector(matrix: Complex) -> Complex:
+    """A unit eigenvector of the largest eigenvalue."""
+    return eigenpairs(matrix, -1)[1][:, 0]
+
+
+def squared_norm(vector: Complex) -> float:
+    """vᴴv."""
+    return float(np.vdot(vector, vector).real)
+
+
+def quadratic(matrix: Complex, vector: Complex) -> float:
+    """vᴴAv for a Hermitian A."""
+    return float(np.vdot(vector, matrix @ vector).real)
+
+
+def outer(vector: Complex) -> Complex:
+    """vvᴴ."""
+    return vector[:, None] * vector.conj()
+
+
+def hermitian_part(matrix: Complex) -> Complex:
+    """(A + Aᴴ)/2."""
+    return matrix / 2 + matrix.conj().T / 2

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
 from typing import Any
 
+import numpy as np
+
 from rabbench.linalg import Complex
 
 # By name, a float for each scalar and a Hermitian array for each matrix.
@@ -27,6 +29,18 @@ class Affine:
     matrices: Mapping[str, Complex] = field(default_factory=dict)
     constant: float = 0.0
 
+    def terms(self, point: Values) -> list[float]:
+        """The summands at a point."""
+        return [
+            self.constant,
+            *(factor * float(point[name]) for name, factor in self.scalars.items()),
+            *(float(np.vdot(factor, point[name]).real) for name, factor in self.matrices.items()),
+        ]
+
+    def at(self, point: Values) -> float:
+        """The value at a point."""
+        return sum(self.terms(point))
+
 
 @dataclass(frozen=True, eq=False)
 class MatrixInequality:
@@ -35,6 +49,13 @@ class MatrixInequality:
     constant: Complex
     scalars: Mapping[str, Complex] = field(default_factory=dict)
     matrices: Mapping[str, float] = field(default_factory=dict)
+
+    def terms(self, point: Values) -> list[Complex]:
+        """The summands at a point."""
+        terms = [self.constant, *(point[name] * factor for name, factor in self.scalars.items())]
+        for name, factor in self.matrices.items():
+            terms.append(np.pad(factor * point[name], (0, len(self.constant) - len(point[name]))))
+        return terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +80,19 @@ class Claim(StrEnum):
     SOLVED = "solved"
     INEXACT = "inexact"
     INFEASIBLE = "infeasible"
+    INEXACT_INFEASIBLE = "inexact-infeasible"
     UNBOUNDED = "unbounded"
     FAILED = "failed"
+
+    @property
+    def says_solved(self) -> bool:
+        """Whether it offers a solution, if only a rough one."""
+        return self in (Claim.SOLVED, Claim.INEXACT)
+
+    @property
+    def says_infeasible(self) -> bool:
+        """Whether it says that there is no solution, if only probably."""
+        return self in (Claim.INFEASIBLE, Claim.INEXACT_INFEASIBLE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,3 +111,13 @@ class ConicAnswer:
     build_seconds: float = 0.0
     solver_seconds: float | None = None
     iterations: int | None = None
+
+    @property
+    def has_point(self) -> bool:
+        """Whether it offers a primal point with no NaN or infinity in it."""
+        return self.claim.says_solved and all_finite(self.primal)
+
+
+def all_finite(values: Values) -> bool:
+    """Whether there are values, and all are finite."""
+    return bool(values) and all(v is not None and np.isfinite(v).all() for v in values.values())

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rabbench.errors import InputError
-from rabbench.linalg import Complex
+from rabbench.linalg import Complex, hermitian_part
 
 # Single precision leaves about 1e-7 of asymmetry, and sums over many snapshots somewhat more.
 ROUNDING = 1e-5
@@ -62,7 +62,7 @@ def hermitian(name: str, value: ArrayLike) -> Complex:
             f"{name} is not Hermitian: entry [{row}, {column}] is {matrix[row, column]:.4g} and "
             f"entry [{column}, {row}] is {matrix[column, row]:.4g}, which is not its conjugate."
         )
-    matrix = matrix / 2 + matrix.conj().T / 2
+    matrix = hermitian_part(matrix)
     matrix.flags.writeable = False
     return matrix
 

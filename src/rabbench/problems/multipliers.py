@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rabbench.linalg import Complex
+from rabbench.linalg import Complex, outer, quadratic, squared_norm
 from rabbench.problems.uncertainty import UncertaintySet
+
+# A linear function of (s, y, μ), as its three coefficients.
+Linear = tuple[float, float, float]
 
 
 class Multipliers(NamedTuple):
@@ -24,16 +27,24 @@ class Multipliers(NamedTuple):
         size, ball, sector = uncertainty.sensors, uncertainty.ball, uncertainty.sector
         matrix = -self.s * sector.form if sector else np.zeros((size, size), complex)
         if ball and self.mu:
-            matrix += self.mu * ball.centre[:, None] * ball.centre.conj()
+            matrix += self.mu * outer(ball.centre)
         matrix.flat[:: size + 1] += self.y
         return matrix
 
     def floor(self, uncertainty: UncertaintySet) -> float:
         """n."""
-        by_s, by_y, by_mu = self.floor_tangent(uncertainty)
-        return by_s * self.s + by_y * self.y + by_mu * self.mu
+        return self.dot(self.floor_tangent(uncertainty))
 
-    def floor_tangent(self, uncertainty: UncertaintySet) -> tuple[float, float, float]:
+    def floor_terms(self, uncertainty: UncertaintySet) -> float:
+        """The size of the terms that add up to n, which sets its rounding error."""
+        by_s, by_y, by_mu = self.floor_tangent(uncertainty)
+        return abs(by_s * self.s) + abs(by_y * self.y) + by_mu * self.mu
+
+    def dot(self, linear: Linear) -> float:
+        """A linear function's value here."""
+        return linear[0] * self.s + linear[1] * self.y + linear[2] * self.mu
+
+    def floor_tangent(self, uncertainty: UncertaintySet) -> Linear:
         """The coefficients of the linear function that lies above n and touches it here."""
         ball, sector = uncertainty.ball, uncertainty.sector
         norm, overlap = uncertainty.norm_min, 0.0
@@ -43,3 +54,13 @@ class Multipliers(NamedTuple):
         if ball:
             overlap = max(norm + ball.kappa, 0.0) ** 2 / 4
         return -sector.limit if sector else 0.0, norm, overlap
+
+
+def response(a: Complex, uncertainty: UncertaintySet) -> Linear:
+    """aᴴMa as a linear function of the multipliers."""
+    ball, sector = uncertainty.ball, uncertainty.sector
+    return (
+        -quadratic(sector.form, a) if sector else 0.0,
+        squared_norm(a),
+        abs(complex(np.vdot(ball.centre, a))) ** 2 if ball else 0.0,
+    )

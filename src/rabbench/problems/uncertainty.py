@@ -1,18 +1,22 @@
 """The five sets of steering vectors, as one type."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from rabbench.errors import InputError, unknown_name
-from rabbench.linalg import Complex
+from rabbench.linalg import Complex, quadratic, squared_norm
 from rabbench.problems import checks
+from rabbench.problems.secular import least_in_ball, least_on_shell
 
 SET_NAMES = ("A1", "A2", "A3", "A4", "A5")
 BALL_SETS = ("A1", "A4", "A5")
 SECTOR_SETS = ("A2", "A3", "A4", "A5")
 # These limit the response outside the sector, by C̄. The others demand one inside it, by C.
 COMPLEMENT_SETS = ("A2", "A4")
+# A set that misses having a member by less than this share of a constraint's size has one.
+ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,11 @@ class Sector:
 
     form: Complex
     limit: float
+
+    @property
+    def size(self) -> float:
+        """A cheap bound on ‖G‖₂, and never 0."""
+        return float(np.abs(self.form).sum(axis=0).max()) or 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +70,7 @@ class UncertaintySet:
             raise InputError(
                 f"eta1 = {self.eta1:g} must be below N = {self.sensors}, or the set allows a = 0."
             )
+        self._require_member()
 
     @property
     def norm_min(self) -> float:
@@ -72,17 +82,62 @@ class UncertaintySet:
         """U, the largest ‖a‖²."""
         return self.sensors + self.eta2
 
+    @property
+    def norms(self) -> tuple[float, float]:
+        """L and U."""
+        return self.norm_min, self.norm_max
+
     def violation(self, a: Complex) -> float:
         """How far `a` is outside the set, relative to each constraint's size; 0 for a member."""
-        norm = float(np.vdot(a, a).real)
+        norm = squared_norm(a)
         excess = [0.0, 1 - norm / self.norm_min, norm / self.norm_max - 1]
-        if self.ball:
-            offset = a - self.ball.centre
-            excess.append((float(np.vdot(offset, offset).real) - self.ball.epsilon) / self.sensors)
-        if self.sector:
-            size = float(np.linalg.norm(self.sector.form)) * self.sensors or 1.0
-            excess.append((float(np.vdot(a, self.sector.form @ a).real) - self.sector.limit) / size)
+        if ball := self.ball:
+            excess.append((squared_norm(a - ball.centre) - ball.epsilon) / self.norm_max)
+        if sector := self.sector:
+            excess.append((quadratic(sector.form, a) - sector.limit) / sector.size / self.norm_max)
         return max(excess)
+
+    def in_basis(self, basis: Complex) -> "UncertaintySet":
+        """The set's ball and sector in the coordinates of a unitary basis, for a search to use."""
+        inverse, ball, sector = basis.conj().T, self.ball, self.sector
+        rotated = object.__new__(UncertaintySet)
+        vars(rotated).update(
+            vars(self),
+            steering=None,
+            sector_matrix=None,
+            ball=ball and Ball(inverse @ ball.centre, ball.epsilon, ball.kappa),
+            sector=sector and Sector(inverse @ sector.form @ basis, sector.limit),
+        )
+        return rotated
+
+    def _require_member(self) -> None:
+        ball, sector = self.ball, self.sector
+        if ball:
+            length, radius = math.sqrt(squared_norm(ball.centre)), math.sqrt(ball.epsilon)
+            miss = max(length - math.sqrt(self.norm_max), math.sqrt(self.norm_min) - length)
+            if miss > radius + ROUNDING * length:
+                raise InputError(
+                    f"The set is empty: no vector within epsilon = {ball.epsilon:g} of the steering "
+                    f"vector (squared norm {length**2:g}) has a squared norm from {self.norm_min:g} "
+                    f"to {self.norm_max:g}. Scale the steering vector to squared norm N = "
+                    f"{self.sensors}, or raise epsilon or eta."
+                )
+        if not sector or (ball and self.violation(ball.centre) == 0):
+            return
+        values, vectors = np.linalg.eigh(sector.form)
+        if ball:
+            centre = vectors.conj().T @ ball.centre
+            least = least_in_ball(values, centre, ball.epsilon, self.norms).bound
+        else:
+            least = least_on_shell(values, self.norms).bound
+        if least > sector.limit + ROUNDING * sector.size * self.norm_max:
+            need = f"at least {least:g}" if self.name in COMPLEMENT_SETS else f"at most {-least:g}"
+            where = "the ball and the norm bounds" if ball else "the norm bounds"
+            cure = " Check that the look direction lies in the sector." if ball else ""
+            raise InputError(
+                f"The set is empty: no vector within {where} meets the sector's threshold of "
+                f"{self.threshold:g}, which would have to be {need}.{cure}"
+            )
 
     def _clean_fields(self) -> None:
         needed = ["eta1", "eta2"]
@@ -116,8 +171,7 @@ class UncertaintySet:
     def _ball(self) -> Ball | None:
         if self.name not in BALL_SETS or self.steering is None or self.epsilon is None:
             return None
-        norm = float(np.vdot(self.steering, self.steering).real)
-        return Ball(self.steering, self.epsilon, norm - self.epsilon)
+        return Ball(self.steering, self.epsilon, squared_norm(self.steering) - self.epsilon)
 
     def _sector(self) -> Sector | None:
         if self.name not in SECTOR_SETS or self.sector_matrix is None or self.threshold is None:

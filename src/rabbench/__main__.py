@@ -1,0 +1,3 @@
+from rabbench.cli.main import main
+
+main()

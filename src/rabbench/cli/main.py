@@ -1,0 +1,70 @@
+"""The `rabbench` command. Command modules import the library inside their functions, to start fast."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+import rabbench
+from rabbench.cli.certify import certify
+from rabbench.cli.check import check
+from rabbench.cli.compare import compare
+from rabbench.cli.diff import diff
+from rabbench.cli.export import export
+from rabbench.cli.plugins import plugins
+from rabbench.cli.publish import publish
+from rabbench.cli.simulate import simulate
+from rabbench.cli.solve import solve
+from rabbench.cli.terminal import WRONG_INPUT, warn
+from rabbench.cli.verify import verify
+from rabbench.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (compare, check, solve, certify, simulate, publish, verify, diff, export, plugins):
+    app.command()(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"rabbench {rabbench.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Benchmark solvers on robust adaptive beamforming, and check every answer.
+
+    \b
+    Examples:
+      rabbench compare
+      rabbench solve data.mat --look 5
+
+    Exit status: 0 done; 1 a finding; 2 wrong input or usage.
+    """
+
+
+def main() -> None:
+    """Run a command. What a user can mend is one message, with no traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="rabbench")
+    except InputError as error:
+        warn(f"Error: {error}")
+        sys.exit(WRONG_INPUT)
+    except OSError as error:
+        place = f"{os.fsdecode(error.filename)}: " if isinstance(error.filename, str | bytes) else ""
+        warn(f"Error: {place}{error.strerror or error}")
+        sys.exit(WRONG_INPUT)

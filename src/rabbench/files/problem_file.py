@@ -1,0 +1,88 @@
+"""Problem files: an .npz in absolute units, with no pickles."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from rabbench.errors import InputError
+from rabbench.files.archive import MOST_SENSORS, read_npz
+from rabbench.files.atomic import replacing
+from rabbench.problems import checks
+from rabbench.problems.problem import Problem, sample_covariance
+from rabbench.problems.uncertainty import UncertaintySet
+
+FORMAT = 1
+_SET_FIELDS = ("eta1", "eta2", "steering", "epsilon", "sector_matrix", "threshold")
+
+
+def load_problem(path: str | os.PathLike[str]) -> Problem:
+    """Read a problem file. Anything wrong with it raises `InputError`, which names the cause."""
+    try:
+        arrays = read_npz(path)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from error
+    try:
+        return problem_from_arrays(arrays)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def save_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
+    """Write a problem file, at exactly this path."""
+    arrays = problem_arrays(problem)
+    with replacing(path) as stream:
+        np.savez_compressed(stream, **arrays)
+
+
+def problem_arrays(problem: Problem) -> dict[str, Any]:
+    """The entries of a problem's file."""
+    parts = {name: getattr(problem.uncertainty, name) for name in _SET_FIELDS}
+    return {
+        "format": FORMAT,
+        "set": problem.uncertainty.name,
+        "covariance": problem.covariance,
+        "loading": problem.loading,
+        **{name: part for name, part in parts.items() if part is not None},
+    }
+
+
+def problem_from_arrays(arrays: Mapping[str, Any]) -> Problem:
+    """The problem that a file's entries state. Entries with other names are left alone."""
+    version = checks.real_number("format", arrays.get("format", FORMAT))
+    if version != FORMAT:
+        raise InputError(
+            f"This problem file has format {version:g}, and this rabbench reads format {FORMAT}. "
+            "A newer rabbench may read it."
+        )
+    if "set" not in arrays:
+        raise InputError(
+            f"This is not a problem file: it has no entry 'set', only {sorted(arrays)}. "
+            "`rabbench solve FILE --save-problem` makes one from raw data."
+        )
+    parts: dict[str, Any] = {name: arrays.get(name) for name in _SET_FIELDS}
+    uncertainty = UncertaintySet(_text(arrays["set"]), **parts)
+    return Problem(_covariance(arrays, uncertainty.sensors), uncertainty, arrays.get("loading", 0.0))
+
+
+def _text(value: object) -> str:
+    array = np.asarray(value)
+    item = array.item() if array.size == 1 else array
+    return item.decode(errors="replace") if isinstance(item, bytes) else str(item)
+
+
+def _covariance(arrays: Mapping[str, Any], sensors: int) -> Any:
+    if sensors > MOST_SENSORS:
+        raise InputError(f"It has {sensors:,} sensors, and the limit is {MOST_SENSORS:,}.")
+    if ("covariance" in arrays) == ("snapshots" in arrays):
+        raise InputError("A problem file needs either 'covariance' or 'snapshots', and not both.")
+    if "covariance" in arrays:
+        return arrays["covariance"]
+    shape = np.shape(arrays["snapshots"])
+    if shape[:1] != (sensors,):
+        raise InputError(
+            f"The shapes disagree: snapshots is {shape}, and must have a row for each of the set's "
+            f"{sensors} sensors."
+        )
+    return sample_covariance(arrays["snapshots"])

@@ -1,0 +1,59 @@
+"""The worst-case gain of any weights, bracketed from both sides."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rabbench.errors import InputError
+from rabbench.linalg import Complex
+from rabbench.problems import checks
+from rabbench.problems.problem import Problem
+from rabbench.spectral.covering import NO_GAIN
+from rabbench.spectral.minimum import minimise
+
+_TOLERANCE = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """lower ≤ the least |wᴴa|² over the set ≤ upper.
+
+    Multipliers prove `lower`, which is 0 for weights that are not robust. `witness` is a member of
+    the set, and its gain is `upper`.
+    """
+
+    lower: float
+    upper: float
+    witness: Complex
+
+
+def certify(problem: Problem, weights: ArrayLike) -> Certificate:
+    """Bracket the worst-case gain of weights from anywhere, to a relative 1e-8 or better.
+
+    A gain below 1e-13·‖w‖²·N cannot be told from rounding, and has `lower` 0.
+    """
+    require_problem(problem)
+    w = checks.vector("weights", weights)
+    if len(w) != problem.sensors:
+        raise InputError(f"There are {len(w)} weights, but the problem has {problem.sensors} sensors.")
+    peak = float(np.abs(w).max())
+    basis, triangle = np.linalg.qr(w[:, None] / (peak or 1.0), mode="complete")
+    uncertainty = problem.uncertainty.in_basis(basis)
+    diagonal = np.zeros(len(w))
+    diagonal[0] = 1.0
+    least = minimise(diagonal, uncertainty, _TOLERANCE)
+    witness = basis @ least.witness(diagonal, uncertainty)
+    length, amplitude = peak * abs(complex(triangle[0, 0])), abs(complex(np.vdot(w, witness)))
+    upper = amplitude * amplitude
+    is_robust = least.best.bound > NO_GAIN * len(w)
+    return Certificate(min(least.best.bound * length * length, upper) if is_robust else 0.0, upper, witness)
+
+
+def require_problem(problem: object) -> None:
+    """Refuse a path or an array where a problem belongs."""
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"Expected a rabbench.Problem, not {type(problem).__name__}. Read a problem file with "
+            "rabbench.load_problem, or go from raw data to weights with rabbench.beamform."
+        )

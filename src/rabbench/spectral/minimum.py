@@ -1,0 +1,140 @@
+"""The least value of a positive semidefinite quadratic form over an uncertainty set, with proof.
+
+The worst-case gain of weights and the min-max (MVDR-RAB) problem are both of this kind.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rabbench.linalg import EPSILON, Complex, Real, eigenpairs, quadratic
+from rabbench.problems.multipliers import Multipliers
+from rabbench.problems.secular import least_in_ball, least_on_shell
+from rabbench.problems.uncertainty import ROUNDING, UncertaintySet
+from rabbench.spectral.witness import purify
+
+_MOST_PROBES = 120
+_STALLS = 6
+
+
+class Probe(NamedTuple):
+    """The minimiser a of aᴴDa + s·(aᴴGa − Δ) over the norm bounds and the ball.
+
+    `bound` is that minimum, `cost` is aᴴDa, and `excess`, aᴴGa − Δ, is the bound's slope in s.
+    """
+
+    multipliers: Multipliers
+    point: Complex
+    bound: float
+    cost: float
+    excess: float
+
+
+@dataclass(frozen=True, eq=False)
+class Minimum:
+    """`best.bound` ≤ the minimum ≤ `upper`, which a mixture of the two `ends` attains."""
+
+    best: Probe
+    ends: tuple[Probe, Probe]
+    upper: float
+    probes: int
+
+    def witness(self, diagonal: Real, uncertainty: UncertaintySet) -> Complex:
+        """A member of the set on which the form is at most `upper`."""
+        outside, inside = self.ends
+        share = _outside_share(outside, inside)
+        if share == 0:
+            return inside.point
+        parts = [math.sqrt(share) * outside.point, math.sqrt(1 - share) * inside.point]
+        return purify(np.column_stack(parts), diagonal, uncertainty)
+
+
+def minimise(
+    diagonal: Real, uncertainty: UncertaintySet, tolerance: float, guess: float | None = None
+) -> Minimum:
+    """Minimise aᴴDa over the set, for D = diag(`diagonal`) ⪰ 0 with its largest entries first.
+
+    The Lagrangian bound is concave in the sector's multiplier s and tight at its peak. The search
+    brackets the peak between a probe outside the sector and one inside, starting from `guess`.
+    """
+    outside = _probe(diagonal, uncertainty, 0.0)
+    sector = uncertainty.sector
+    if not sector:
+        return Minimum(outside, (outside, outside), outside.cost, 1)
+    size = sector.size
+    rounding = 4 * ROUNDING * size * uncertainty.norm_max
+    if outside.excess <= rounding:
+        return Minimum(outside, (outside, outside), outside.cost, 1)
+
+    largest = float(diagonal.max())
+    s = guess or (outside.bound / uncertainty.norm_max if diagonal[-1] else largest) / size
+    inside, probes = _probe(diagonal, uncertainty, s), 2
+    while inside.excess > rounding and probes < _MOST_PROBES:
+        s = _beyond(outside, inside, growth=2.0**probes)
+        outside, inside, probes = inside, _probe(diagonal, uncertainty, s), probes + 1
+
+    best = max(outside, inside, key=lambda probe: probe.bound)
+    recent = (outside, inside)
+    negligible = (EPSILON * 1e-8) * largest * (diagonal[-1] == 0)
+    smooth, last_gap, stalls = True, math.inf, 0
+    while True:
+        share = _outside_share(outside, inside)
+        upper = share * outside.cost + (1 - share) * inside.cost
+        gap = upper - best.bound
+        stalls = stalls + 1 if gap > 0.99 * last_gap else 0
+        if gap <= tolerance * upper + negligible or stalls == _STALLS or probes >= _MOST_PROBES:
+            return Minimum(best, (outside, inside), upper, probes)
+        smooth ^= gap > last_gap / 3
+        low, high = outside.multipliers.s, inside.multipliers.s
+        s = _secant(*recent) if smooth else math.nan
+        if not low < s < high:
+            s = (inside.cost - outside.cost) / (outside.excess - inside.excess)
+        if not low < s < high:
+            s = (low + high) / 2
+        probe = _probe(diagonal, uncertainty, s)
+        outside, inside = (probe, inside) if probe.excess > rounding else (outside, probe)
+        best = probe if probe.bound > best.bound else best
+        recent, last_gap, probes = (recent[1], probe), gap, probes + 1
+
+
+def _probe(diagonal: Real, uncertainty: UncertaintySet, s: float) -> Probe:
+    ball, sector = uncertainty.ball, uncertainty.sector
+    values, vectors = diagonal, None
+    if sector and s:
+        matrix = s * sector.form
+        matrix.flat[:: len(matrix) + 1] += diagonal
+        values, vectors = np.linalg.eigh(matrix) if ball else eigenpairs(matrix, 0)
+    if ball:
+        centre = ball.centre if vectors is None else ball.centre @ vectors.conj()
+        found = least_in_ball(values, centre, ball.epsilon, uncertainty.norms)
+    else:
+        found = least_on_shell(values, uncertainty.norms)
+    point = found.point if vectors is None else vectors @ found.point
+    return Probe(
+        Multipliers(s, found.y, found.mu),
+        point,
+        bound=found.bound - s * sector.limit if sector else found.bound,
+        cost=float(np.vdot(point, diagonal * point).real),
+        excess=quadratic(sector.form, point) - sector.limit if sector else 0.0,
+    )
+
+
+def _outside_share(outside: Probe, inside: Probe) -> float:
+    """The weight on `outside` of the mixture that just meets the sector's constraint."""
+    return inside.excess / (inside.excess - outside.excess) if inside.excess < 0 < outside.excess else 0.0
+
+
+def _secant(first: Probe, second: Probe) -> float:
+    """Where the line through two slopes reaches zero."""
+    fall = first.excess - second.excess
+    step = second.multipliers.s - first.multipliers.s
+    return second.multipliers.s + second.excess * step / fall if fall else math.nan
+
+
+def _beyond(first: Probe, second: Probe, growth: float) -> float:
+    """A next s that is likely to be just past the peak."""
+    s = second.multipliers.s
+    step = 2 * (_secant(first, second) - s)
+    return s + min(max(step, s / 2), growth * s) if step > 0 else growth * s

@@ -1,0 +1,89 @@
+"""The value of the plain or tightened LMI, by cutting planes over the three multipliers."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rabbench.linalg import EPSILON, Real
+from rabbench.problems.multipliers import Multipliers, response
+from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.spectral.boundary import Boundary, cut_slope
+from rabbench.spectral.covering import NO_GAIN
+from rabbench.spectral.frame import Frame
+
+_STEPS_A_TOLERANCE = 250
+
+
+class Bracket(NamedTuple):
+    """lower ≤ a value ≤ upper. Both are infinite for an infeasible problem."""
+
+    lower: float
+    upper: float
+
+    @property
+    def is_infeasible(self) -> bool:
+        """Whether there is no finite value."""
+        return self.lower == math.inf
+
+
+def relaxation_value(
+    frame: Frame, tolerance: float, *, tightened: bool, terms: int | None = None
+) -> Bracket:
+    """Minimise f/n, where f sums the positive eigenvalues of H (or the `terms` largest of them).
+
+    As f is convex and n concave, their tangents at any point cut off a half-space in which f/n is
+    at least a chosen level. The level is kept just under the best value so far, and it is proved
+    once nothing is left of the cone of multipliers, whose cross-section is a polygon.
+    """
+    uncertainty = frame.uncertainty
+    corners = _cone_with_gain(uncertainty)
+    if tightened:
+        corners = _clip(corners, corners @ [-cut_slope(uncertainty), 1.0, 0.0])
+    root, noise = np.sqrt(frame.powers), NO_GAIN * uncertainty.norm_max
+    best, rounding, steps = math.inf, 0.0, 0
+    while len(corners):
+        point = Multipliers(*corners.mean(axis=0).tolist())
+        values, vectors = np.linalg.eigh(frame.whiten(point.matrix(uncertainty)))
+        kept = np.flatnonzero(values > 0)[-(terms or len(values)) :]
+        cost = sum((np.array(response(root * vectors[:, i], uncertainty)) for i in kept), np.zeros(3))
+        floor = np.array(point.floor_tangent(uncertainty))
+        power, gain = float(cost @ point), float(floor @ point)
+        if gain > noise and 0 < power / gain < best:
+            best = power / gain
+            rounding = 4 * EPSILON * (abs(values).max() / power + uncertainty.norm_max / gain)
+        if best < math.inf:
+            corners = _clip(corners, corners @ (cost * (1 + tolerance) / best - floor))
+        else:
+            corners = _clip(corners, 2 * noise - corners @ floor)
+        steps += 1
+        if steps % _STEPS_A_TOLERANCE == 0:
+            tolerance *= 10
+    if best == math.inf:
+        return Bracket(best, best)
+    return Bracket(best / (1 + tolerance + rounding), best * (1 + rounding))
+
+
+def _cone_with_gain(uncertainty: UncertaintySet) -> Real:
+    """Rays, one a row, whose cone holds all multipliers with n > 0."""
+    boundary = Boundary(uncertainty)
+    by_s, by_y, by_mu = Multipliers(0.0, 1.0, 0.0).floor_tangent(uncertainty)
+    rays = [[0.0, 1.0, 0.0]]
+    if uncertainty.sector:
+        rays.append([boundary.s_unit, -boundary.s_unit * by_s / by_y, 0.0])
+    if uncertainty.ball:
+        rays.append([0.0, -boundary.mu_unit * by_mu / by_y, boundary.mu_unit])
+    return np.array(rays)
+
+
+def _clip(corners: Real, heights: Real) -> Real:
+    """The part of a convex polygon, or of a segment, where a linear function is negative."""
+    kept = []
+    for index, (corner, height) in enumerate(zip(corners, heights.tolist(), strict=True)):
+        following = (index + 1) % len(corners)
+        if height < 0:
+            kept.append(corner)
+        if (height < 0) != (heights[following] < 0) and (len(corners) > 2 or index == 0):
+            share = height / (height - heights[following])
+            kept.append((1 - share) * corner + share * corners[following])
+    return np.array(kept).reshape(-1, 3)

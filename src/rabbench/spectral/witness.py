@@ -1,0 +1,44 @@
+"""Turns a mixture of two vectors into one vector that does as well."""
+
+import math
+
+import numpy as np
+
+from rabbench.linalg import Complex, Real
+from rabbench.problems.uncertainty import UncertaintySet
+
+_Vector = tuple[float, float, float]
+
+
+def purify(parts: Complex, diagonal: Real, uncertainty: UncertaintySet) -> Complex:
+    """An a whose aaᴴ has the trace, sector response and overlap with â of X = parts·partsᴴ, and
+    no larger a value of the diagonal form. `parts` has two columns.
+
+    On their span, X is a point of the Bloch ball, whose surface holds the rank-one matrices. The
+    sector and the overlap fix two planes through X. These share a line, which meets the surface on
+    both sides of X, and the form does not rise on one of them.
+    """
+    ball, sector = uncertainty.ball, uncertainty.sector
+    assert sector is not None
+    basis, triangle = np.linalg.qr(parts)
+    inverse = basis.conj().T
+    mixture = triangle @ triangle.conj().T
+    trace = float(mixture.trace().real)
+    point = np.array(_bloch(mixture)) / trace
+    cost = np.array(_bloch((inverse * diagonal) @ basis))
+    centre = inverse @ ball.centre if ball else np.zeros(2, complex)
+    planes = np.array([_bloch(inverse @ sector.form @ basis), _bloch(np.outer(centre, centre.conj()))])
+    planes /= [[sector.size], [uncertainty.norm_max]]
+    line = np.linalg.svd(planes)[2][2]
+    if line @ cost > 0:
+        line = -line
+    along = float(point @ line)
+    x, y, z = point + line * (math.sqrt(max(along**2 + 1 - point @ point, 0.0)) - along)
+    pure = np.array([1 + z, complex(x, y)] if z >= 0 else [complex(x, -y), 1 - z])
+    a = basis @ pure * (math.sqrt(trace) / np.linalg.norm(pure))
+    return a * np.exp(-1j * np.angle(np.vdot(ball.centre, a))) if ball else a
+
+
+def _bloch(matrix: Complex) -> _Vector:
+    (first, _), (cross, second) = matrix.tolist()
+    return 2 * cross.real, 2 * cross.imag, (first - second).real
