@@ -1,0 +1,21 @@
+"""Amounts of memory as people write them, in powers of 1024."""
+
+import re
+
+from rabbench.errors import InputError
+
+_UNITS = {"T": 2**40, "G": 2**30, "M": 2**20, "K": 2**10}
+
+
+def parse_size(text: str) -> int:
+    """The bytes in `2G`, `1.5GiB` or `512M`."""
+    match = re.fullmatch(r"(\d{1,15}\.?\d*|\.\d+) ?([TGMK])(I?B)?", text.strip().upper())
+    if not match or not (size := round(float(match[1]) * _UNITS[match[2]])):
+        raise InputError(f"{text!r} is not an amount of memory. Write it as 2G or 512M.")
+    return size
+
+
+def format_size(size: int) -> str:
+    """The text that `parse_size` turns back into `size`."""
+    unit = next((unit for unit, scale in _UNITS.items() if size % scale == 0), "K")
+    return f"{size / _UNITS[unit]:.15g}{unit}"

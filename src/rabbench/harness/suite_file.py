@@ -1,0 +1,95 @@
+"""A suite from a TOML file of problem files and grids of scenes."""
+
+import glob
+import tomllib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rabbench.contracts.suite import Case, Recipe, Suite
+from rabbench.errors import InputError, unknown_name
+from rabbench.files.problem_file import load_problem
+from rabbench.harness.plain import from_plain
+from rabbench.problems.scene import Scene
+from rabbench.problems.uncertainty import SET_NAMES
+
+_SCENE_KEYS = tuple(part.name for part in fields(Scene))
+_LIST_KEYS = ("interferers", "sector")
+
+
+@dataclass(frozen=True)
+class _Contents:
+    name: str = ""
+    growing: bool = False
+    files: tuple[str, ...] = ()
+    scenes: tuple[dict[str, Any], ...] = ()
+
+
+def read_suite(path: Path) -> Suite:
+    """The suite that a file describes. Its patterns are relative to the file's own folder."""
+    try:
+        data = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        _require_known(data, [part.name for part in fields(_Contents)])
+        contents = from_plain(_Contents, data)
+        cases = [case for pattern in contents.files for case in _matching(path.parent, pattern)]
+        cases += [case for table in contents.scenes for case in _grid(table)]
+    except (InputError, tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"In the suite file {path}: {error}") from None
+    return Suite(contents.name or path.stem, lambda: cases, growing=contents.growing)
+
+
+def file_cases(paths: Iterable[Path]) -> list[Case]:
+    """A case for each problem file, named after it."""
+    return [Case(path.stem, load_problem(path)) for path in paths]
+
+
+def _matching(folder: Path, pattern: str) -> list[Case]:
+    # Path.glob refuses absolute patterns.
+    names = sorted(glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207
+    if not names:
+        raise InputError(f"No file matches {pattern!r}.")
+    return file_cases(folder / name for name in names)
+
+
+def _grid(table: dict[str, Any]) -> Iterator[Case]:
+    """Every combination of the table's values, named by those that vary."""
+    _require_known(table, ["name", "set", "seed", "scale", *_SCENE_KEYS])
+    axes = {key: _choices(key, value) for key, value in ({"set": [*SET_NAMES]} | table).items()}
+    for values in product(*axes.values()):
+        point = dict(zip(axes, values, strict=True))
+        recipe = from_plain(Recipe, point | {"scene": point})
+        if recipe.set not in SET_NAMES:
+            raise unknown_name("set", recipe.set, SET_NAMES)
+        varied = [f"{key}={point[key]}" for key in axes if key != "set" and len(axes[key]) > 1]
+        name = "-".join([str(point.get("name", "scene")), recipe.set, *varied])
+        yield _checked(Case(name.replace(" ", ""), recipe))
+
+
+def _checked(case: Case) -> Case:
+    """Built once now, so that a wrong scene is an error at the start and not in the night."""
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            case.build()
+    except (ValueError, ArithmeticError, LookupError, MemoryError) as error:
+        raise InputError(f"{case.name} is not a valid problem. {error}") from None
+    return case
+
+
+def _choices(key: str, value: Any) -> list[Any]:
+    if not isinstance(value, list):
+        return [value]
+    if key in _LIST_KEYS:
+        return value if value and isinstance(value[0], list) else [value]
+    if not value:
+        raise InputError(f"{key} is an empty list.")
+    return value
+
+
+def _require_known(table: dict[str, Any], keys: list[str]) -> None:
+    for key in table:
+        if key not in keys:
+            raise unknown_name("key", key, keys)
