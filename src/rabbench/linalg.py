@@ -18,7 +18,13 @@ def eigenpairs(matrix: Complex, first: int, count: int = 1) -> tuple[Real, Compl
     size = len(matrix)
     first %= size
     values, vectors, found, _, info = lapack.zheevr(
-        matrix, range="I", lower=1, il=first + 1, iu=first + count, abstol=_TINY, lwork=_BLOCK * size
+        matrix,
+        range="I",
+        lower=1,
+        il=first + 1,
+        iu=first + count,
+        abstol=_TINY,
+        lwork=_BLOCK * size,
     )
     if info or found != count:
         # Bisection can lose count inside a tight cluster.

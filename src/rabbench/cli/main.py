@@ -65,6 +65,8 @@ def main() -> None:
         warn(f"Error: {error}")
         sys.exit(WRONG_INPUT)
     except OSError as error:
-        place = f"{os.fsdecode(error.filename)}: " if isinstance(error.filename, str | bytes) else ""
+        place = (
+            f"{os.fsdecode(error.filename)}: " if isinstance(error.filename, str | bytes) else ""
+        )
         warn(f"Error: {place}{error.strerror or error}")
         sys.exit(WRONG_INPUT)

@@ -1,2 +1,37 @@
-def plugins() -> None:
-    raise NotImplementedError
+"""`rabbench plugins`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from rabbench.cli.terminal import console, print_json, warn
+
+
+def plugins(
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every option.")] = False,
+) -> None:
+    """List the formulations, backends and suites, with their versions and origins.
+
+    \b
+    Example:
+      rabbench plugins
+    """
+    from rich.table import Table
+
+    from rabbench.plugins.inventory import inventory
+    from rabbench.plugins.registry import registry
+
+    entries: list[dict[str, Any]] = inventory()
+    if as_json:
+        print_json(entries)
+    else:
+        for kind in ("formulation", "backend", "suite"):
+            table = Table(box=None, pad_edge=False)
+            for heading in (kind, "from", "what it is"):
+                table.add_column(heading, overflow="fold")
+            for entry in (entry for entry in entries if entry["kind"] == kind):
+                origin = f"{entry['package']} {entry['version']}"
+                table.add_row(entry["name"], origin, f"{entry['summary']} {entry['note']}".strip())
+            console().print(table, "")
+    for failure in registry().failures:
+        warn(str(failure))

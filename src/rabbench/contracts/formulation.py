@@ -6,11 +6,15 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, overload
 
-from rabbench.conic.program import Claim, ConicAnswer, ConicProgram
+from rabbench.conic.program import Claim, ConicAnswer, ConicProgram, Values
 from rabbench.contracts.accuracy import Accuracy
 from rabbench.contracts.backend import Answer, Kind, Options, Program, QmiAnswer, QmiProgram
 from rabbench.linalg import Complex
 from rabbench.problems.problem import Problem
+
+# Called by the judge when a backend says "infeasible": the relative margin by which the program
+# is in truth feasible, or 0.
+Room = Callable[[], float]
 
 
 class Target(StrEnum):
@@ -27,7 +31,8 @@ class Outcome:
 
     `weights` may have any scale. `value` is the raw optimal value that the backend gave for
     `target`, and `bound` what that shows the optimum to be at least. `matrix` is the W that the
-    weights came from. `trace` has a mapping of plain numbers and strings for each step.
+    weights came from. `primal` and `dual` are any variables worth showing; the duals scale with R.
+    `trace` has a mapping of plain numbers and strings for each step, where "value" is a power.
     """
 
     claim: Claim = Claim.SOLVED
@@ -36,6 +41,8 @@ class Outcome:
     value: float | None = None
     bound: float | None = None
     matrix: Complex | None = None
+    primal: Values = field(default_factory=dict)
+    dual: Values = field(default_factory=dict)
     trace: tuple[Mapping[str, float | str], ...] = ()
     message: str = ""
 
@@ -47,6 +54,7 @@ class Exchange:
     program: Program
     answer: Answer
     for_target: bool
+    room: Room | None
     started: float
     finished: float
 
@@ -65,20 +73,25 @@ class Solver:
     exchanges: list[Exchange] = field(default_factory=list)
 
     @overload
-    def solve(self, program: ConicProgram, *, for_target: bool = False) -> ConicAnswer: ...
+    def solve(
+        self, program: ConicProgram, *, for_target: bool = False, room: Room | None = None
+    ) -> ConicAnswer: ...
     @overload
     def solve(self, program: QmiProgram, *, for_target: bool = False) -> QmiAnswer: ...
-    def solve(self, program: Program, *, for_target: bool = False) -> Answer:
+    def solve(
+        self, program: Program, *, for_target: bool = False, room: Room | None = None
+    ) -> Answer:
         """Solve a program. With `for_target`, its answer goes into the outcome's `value`, which the
         judge knows; any other is judged by its dual residual and duality gap.
         """
         started = time.perf_counter()
         answer = self._call(program)
-        self.exchanges.append(Exchange(program, answer, for_target, started, time.perf_counter()))
+        finished = time.perf_counter()
+        self.exchanges.append(Exchange(program, answer, for_target, room, started, finished))
         return answer
 
 
-def _always(problem: Problem) -> None:
+def _suits_all(problem: Problem) -> None:
     return None
 
 
@@ -96,7 +109,7 @@ class Formulation:
     summary: str = ""
     kinds: tuple[Kind, ...] = (ConicProgram,)
     options: Options = field(default_factory=dict)
-    unsuited: Callable[[Problem], str | None] = _always
+    unsuited: Callable[[Problem], str | None] = _suits_all
 
     @property
     def is_baseline(self) -> bool:

@@ -8,7 +8,6 @@ from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any
 
-import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
@@ -17,7 +16,15 @@ from rabbench.errors import InputError
 MOST_BYTES = 2 * 2**30
 MOST_SENSORS = 4096
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError, SyntaxError, TokenError)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    SyntaxError,
+    TokenError,
+)
 
 
 def read_npz(path: str | os.PathLike[str]) -> dict[str, NDArray[Any]]:
@@ -47,7 +54,9 @@ def _guess_kind(start: bytes) -> str:
 
 
 def _read_members(archive: zipfile.ZipFile, path: Path) -> dict[str, NDArray[Any]]:
-    members = {name.removesuffix(".npy"): name for name in archive.namelist() if name.endswith(".npy")}
+    members = {
+        name.removesuffix(".npy"): name for name in archive.namelist() if name.endswith(".npy")
+    }
     total = 0
     for name, member in members.items():
         with archive.open(member) as stream:

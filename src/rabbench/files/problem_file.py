@@ -63,7 +63,9 @@ def problem_from_arrays(arrays: Mapping[str, Any]) -> Problem:
         )
     parts: dict[str, Any] = {name: arrays.get(name) for name in _SET_FIELDS}
     uncertainty = UncertaintySet(_text(arrays["set"]), **parts)
-    return Problem(_covariance(arrays, uncertainty.sensors), uncertainty, arrays.get("loading", 0.0))
+    return Problem(
+        _covariance(arrays, uncertainty.sensors), uncertainty, arrays.get("loading", 0.0)
+    )
 
 
 def _text(value: object) -> str:

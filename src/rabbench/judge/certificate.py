@@ -36,7 +36,9 @@ def certify(problem: Problem, weights: ArrayLike) -> Certificate:
     require_problem(problem)
     w = checks.vector("weights", weights)
     if len(w) != problem.sensors:
-        raise InputError(f"There are {len(w)} weights, but the problem has {problem.sensors} sensors.")
+        raise InputError(
+            f"There are {len(w)} weights, but the problem has {problem.sensors} sensors."
+        )
     peak = float(np.abs(w).max())
     basis, triangle = np.linalg.qr(w[:, None] / (peak or 1.0), mode="complete")
     uncertainty = problem.uncertainty.in_basis(basis)
@@ -47,7 +49,9 @@ def certify(problem: Problem, weights: ArrayLike) -> Certificate:
     length, amplitude = peak * abs(complex(triangle[0, 0])), abs(complex(np.vdot(w, witness)))
     upper = amplitude * amplitude
     is_robust = least.best.bound > NO_GAIN * len(w)
-    return Certificate(min(least.best.bound * length * length, upper) if is_robust else 0.0, upper, witness)
+    return Certificate(
+        min(least.best.bound * length * length, upper) if is_robust else 0.0, upper, witness
+    )
 
 
 def require_problem(problem: object) -> None:

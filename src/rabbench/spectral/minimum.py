@@ -123,7 +123,11 @@ def _probe(diagonal: Real, uncertainty: UncertaintySet, s: float) -> Probe:
 
 def _outside_share(outside: Probe, inside: Probe) -> float:
     """The weight on `outside` of the mixture that just meets the sector's constraint."""
-    return inside.excess / (inside.excess - outside.excess) if inside.excess < 0 < outside.excess else 0.0
+    return (
+        inside.excess / (inside.excess - outside.excess)
+        if inside.excess < 0 < outside.excess
+        else 0.0
+    )
 
 
 def _secant(first: Probe, second: Probe) -> float:

@@ -65,7 +65,9 @@ def _with_both_parts(frame: Frame, boundary: Boundary, tolerance: float) -> Opti
     covering = cover(frame, boundary, tolerance, inner.upper)
     # The argument from the curve needs a point beyond it that is better than the whole curve.
     most_merit = covering.most_merit if covering.most_merit < inner.best.bound else inner.upper
-    return _on_boundary(frame, covering.best.multipliers, most_merit, inner.probes + covering.points)
+    return _on_boundary(
+        frame, covering.best.multipliers, most_merit, inner.probes + covering.points
+    )
 
 
 def _at_saddle(frame: Frame, inner: Minimum, steps: int) -> Optimum:

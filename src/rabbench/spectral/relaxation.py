@@ -46,12 +46,16 @@ def relaxation_value(
         point = Multipliers(*corners.mean(axis=0).tolist())
         values, vectors = np.linalg.eigh(frame.whiten(point.matrix(uncertainty)))
         kept = np.flatnonzero(values > 0)[-(terms or len(values)) :]
-        cost = sum((np.array(response(root * vectors[:, i], uncertainty)) for i in kept), np.zeros(3))
+        cost = sum(
+            (np.array(response(root * vectors[:, i], uncertainty)) for i in kept), np.zeros(3)
+        )
         floor = np.array(point.floor_tangent(uncertainty))
         power, gain = float(cost @ point), float(floor @ point)
         if gain > noise and 0 < power / gain < best:
             best = power / gain
-            rounding = 4 * EPSILON * (abs(values).max() / power + uncertainty.norm_max / gain)
+            rounding = (
+                4 * EPSILON * (float(abs(values).max()) / power + uncertainty.norm_max / gain)
+            )
         if best < math.inf:
             corners = _clip(corners, corners @ (cost * (1 + tolerance) / best - floor))
         else:

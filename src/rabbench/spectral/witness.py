@@ -27,7 +27,9 @@ def purify(parts: Complex, diagonal: Real, uncertainty: UncertaintySet) -> Compl
     point = np.array(_bloch(mixture)) / trace
     cost = np.array(_bloch((inverse * diagonal) @ basis))
     centre = inverse @ ball.centre if ball else np.zeros(2, complex)
-    planes = np.array([_bloch(inverse @ sector.form @ basis), _bloch(np.outer(centre, centre.conj()))])
+    planes = np.array(
+        [_bloch(inverse @ sector.form @ basis), _bloch(np.outer(centre, centre.conj()))]
+    )
     planes /= [[sector.size], [uncertainty.norm_max]]
     line = np.linalg.svd(planes)[2][2]
     if line @ cost > 0:

@@ -1,0 +1,16 @@
+"""Whether a solver is here, found without importing it."""
+
+from importlib.util import find_spec
+
+
+def is_installed(module: str) -> bool:
+    """Whether a top-level module can be imported."""
+    return find_spec(module) is not None
+
+
+def missing(module: str, package: str, extra: str | None = None) -> str | None:
+    """How to get a solver that is not here."""
+    if is_installed(module):
+        return None
+    by_extra = f", or install rabbench with its extra [{extra}]" if extra else ""
+    return f"{package} is not installed: run `pip install {package}`{by_extra}"

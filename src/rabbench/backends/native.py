@@ -1,0 +1,25 @@
+"""The whole QMI by eigendecompositions, with no conic solver."""
+
+from rabbench.conic.program import Claim
+from rabbench.contracts.backend import Backend, QmiAnswer, QmiProgram, Settings
+from rabbench.spectral.optimum import find_optimum
+
+
+def solve(program: QmiProgram, settings: Settings) -> QmiAnswer:
+    """The proved optimum."""
+    found = find_optimum(program.problem, settings.options.get("tolerance", settings.tolerance))
+    if found.weights is None:
+        return QmiAnswer(Claim.INFEASIBLE, iterations=found.steps)
+    return QmiAnswer(
+        Claim.SOLVED, found.weights, found.multipliers, found.lower, iterations=found.steps
+    )
+
+
+NATIVE = Backend(
+    "native",
+    solve,
+    "This project's own eigenvalue searches.",
+    kinds=(QmiProgram,),
+    options=("tolerance",),
+    packages=("rabbench", "numpy", "scipy"),
+)

@@ -1,0 +1,127 @@
+"""The QMI on a conic solver: branch and bound over the compact LMI.
+
+The root replaces λ₂(M) ≤ 0 by the paper's cut, which is the same thing on A1 to A3. A node is a
+wedge of (s, μ) in which y stays under two lines that lie above the curve λ₂(M) = 0. Lowering a
+node's y to that curve gives a true beamformer.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass, field
+
+from rabbench.conic.program import Claim, ConicAnswer
+from rabbench.contracts.formulation import Outcome, Solver, Target
+from rabbench.formulations.compact import compact_program, multipliers_of, restricted
+from rabbench.linalg import Complex
+from rabbench.problems.multipliers import Linear
+from rabbench.problems.problem import Problem
+from rabbench.spectral.boundary import Boundary, Edge, cut_slope
+from rabbench.spectral.covering import NO_GAIN
+from rabbench.spectral.frame import Frame
+
+# The search closes its gap to this share of the pass mark, and leaves the rest to the solver.
+_GAP_SHARE = 0.1
+
+
+@dataclass(order=True)
+class _Node:
+    """`cost` is −n as the solver gave it, and `theta` where in the wedge it was found."""
+
+    cost: float
+    theta: float
+    ends: tuple[Edge, Edge] | None = field(compare=False)
+
+
+class _NoAnswerError(Exception):
+    def __init__(self, answer: ConicAnswer) -> None:
+        self.answer = answer
+
+
+class _Search:
+    def __init__(self, problem: Problem, solver: Solver) -> None:
+        self.frame, self.solver = Frame.of(problem), solver
+        self.boundary = Boundary(self.frame.uncertainty)
+        self.program = compact_program(self.frame)
+        self.cut = {"cut": (cut_slope(self.frame.uncertainty), -1.0, 0.0)}
+        self.claim, self.message = Claim.SOLVED, ""
+        self.weights: Complex | None = None
+        self.objective = math.inf
+        # The best n that is left after lowering y, in the solver's own, perhaps inexact, terms.
+        self.attained = 0.0
+
+    def solve(self, ends: tuple[Edge, Edge] | None) -> _Node:
+        program = restricted(self.program, self.cut | (_wedge(*ends) if ends else {}))
+        answer = self.solver.solve(program, for_target=True)
+        if not answer.has_point:
+            raise _NoAnswerError(answer)
+        if answer.claim != Claim.SOLVED:
+            self.claim, self.message = answer.claim, answer.message
+        uncertainty, point = self.frame.uncertainty, multipliers_of(answer.primal)
+        cost = program.objective.at(answer.primal)
+        lowered = point._replace(y=min(point.y, self.boundary.ceiling(point.s, point.mu)))
+        gain = lowered.floor(uncertainty)
+        if gain > NO_GAIN * lowered.floor_terms(uncertainty):
+            self.attained = max(self.attained, -cost * gain / max(point.floor(uncertainty), gain))
+            weights = self.frame.weights(lowered)
+            if weights is not None and self.frame.output_power(weights) < self.objective:
+                self.weights, self.objective = weights, self.frame.output_power(weights)
+        can_branch = uncertainty.ball and uncertainty.sector
+        return _Node(cost, self.boundary.theta(point.s, point.mu) if can_branch else math.nan, ends)
+
+    def split(self, node: _Node) -> list[_Node]:
+        left, right = node.ends or (self.boundary.at(0.0), self.boundary.at(1.0))
+        margin = (right.theta - left.theta) / 5
+        middle = self.boundary.at(min(max(node.theta, left.theta + margin), right.theta - margin))
+        return [self.solve((left, middle)), self.solve((middle, right))]
+
+
+def branch_and_bound(problem: Problem, solver: Solver) -> Outcome:
+    """Best first, until the bound meets a beamformer or shows that n cannot be positive."""
+    search, gap = _Search(problem, solver), _GAP_SHARE * solver.accuracy.pass_mark
+    # A solver cannot tell an n this small from 0.
+    nothing = solver.accuracy.pass_mark / problem.mean_power / problem.sensors
+    try:
+        queue = [search.solve(None)]
+        while not math.isnan(queue[0].theta) and -queue[0].cost > (
+            search.attained * (1 + gap) or nothing
+        ):
+            if len(solver.exchanges) + 2 > solver.options["max_solves"]:
+                search.claim, search.message = Claim.INEXACT, "max_solves was reached"
+                break
+            for child in search.split(heapq.heappop(queue)):
+                heapq.heappush(queue, child)
+    except _NoAnswerError as stop:
+        return _without_answer(stop.answer)
+    most = max(-queue[0].cost, search.attained)
+    if search.weights is None and most <= nothing:
+        claim = Claim.INFEASIBLE if search.claim == Claim.SOLVED else Claim.INEXACT_INFEASIBLE
+        return Outcome(claim, target=Target.QMI, message=search.message)
+    weights = None if search.weights is None else search.frame.basis @ search.weights
+    value = 1 / most if most > 0 else None
+    return Outcome(search.claim, weights, Target.QMI, value, bound=value, message=search.message)
+
+
+def _wedge(left: Edge, right: Edge) -> dict[str, Linear]:
+    """Keeps (s, μ) between two rays, and y under the line that each end gives."""
+    (s0, y0, mu0), (s1, y1, mu1) = left.multipliers, right.multipliers
+    area = s0 * mu1 - s1 * mu0
+
+    def under(at_left: float, at_right: float) -> Linear:
+        return (at_left * mu1 - at_right * mu0) / area, -1.0, (at_right * s0 - at_left * s1) / area
+
+    limits = {
+        "left_line": under(y0, left.enclosure(right)[1]),
+        "right_line": under(right.enclosure(left)[1], y1),
+    }
+    # At the two ends of the curve, the variables' own signs are the limit.
+    limits |= {"left_ray": (-mu0, 0.0, s0)} if mu0 else {}
+    limits |= {"right_ray": (mu1, 0.0, -s1)} if s1 else {}
+    return limits
+
+
+def _without_answer(answer: ConicAnswer) -> Outcome:
+    """A node always has the solution 0, so "infeasible" is a false claim, not a proof of anything."""
+    if answer.claim.says_infeasible:
+        claim = Claim.SOLVED if answer.claim == Claim.INFEASIBLE else Claim.INEXACT
+        return Outcome(claim, target=Target.QMI, message="it called the compact LMI infeasible")
+    return Outcome(answer.claim, target=Target.QMI, message=answer.message)

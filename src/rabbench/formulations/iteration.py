@@ -1,0 +1,38 @@
+"""What the two BLMI iterations share: their start, their stopping test and their trace."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from rabbench.conic.program import ConicAnswer, ConicProgram
+from rabbench.conic.residuals import residuals
+from rabbench.contracts.formulation import Outcome, Solver
+from rabbench.judge.beamformer import make_robust
+from rabbench.judge.rank import RankOneTest, eigenvalue_ratio
+from rabbench.linalg import Complex
+from rabbench.problems.problem import Problem
+
+Step = Mapping[str, float | str]
+
+
+def needs_iterating(problem: Problem, solver: Solver, start: Outcome) -> bool:
+    """Whether the relaxation, which was the last program solved, gave a W of higher rank."""
+    if start.matrix is None or start.weights is None or start.value is None:
+        return False
+    program, answer = solver.exchanges[-1].program, solver.exchanges[-1].answer
+    assert isinstance(program, ConicProgram)
+    assert isinstance(answer, ConicAnswer)
+    _, objective = make_robust(problem, start.weights)
+    test = RankOneTest(problem, start.matrix, start.value, residuals(program, answer))
+    return not test.passes(objective, solver.accuracy.pass_mark)
+
+
+def relative_change(matrix: Complex, previous: Complex) -> float:
+    """‖W_k − W_{k−1}‖₂ / ‖W_k‖₂."""
+    return float(np.linalg.norm(matrix - previous, 2) / (np.linalg.norm(matrix, 2) or 1.0))
+
+
+def describe(event: str, problem: Problem, matrix: Complex, **more: float) -> Step:
+    """A line of the trace: tr(RW) and λ₂/λ₁ after a step."""
+    value = float(np.vdot(problem.loaded_covariance, matrix).real)
+    return {"event": event, "value": value, "ratio": eigenvalue_ratio(matrix) or 0.0, **more}

@@ -1,0 +1,105 @@
+"""The paper's LMI relaxation, written once for all five sets, and its solution in the paper's terms.
+
+    minimise tr(RW) subject to  Δ·x + L·y₂ + U·y₃ + y₄ = 1,  W ⪰ 0,  x, y₁, y₃ ≤ 0 ≤ y₂,
+
+        [ W − xG − (y₁ + y₂ + y₃)I    y₁â        ]
+        [ y₁âᴴ                        −y₄ − κ·y₁ ]  ⪰ 0,   and the cut  g₂·x + y₁ + y₂ + y₃ ≤ 0.
+
+Without a sector there is no x. Without a ball there is no y₁, no y₄ and no last row and column, and
+the paper then calls the norm's multipliers y₁ and y₂.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from rabbench.conic.program import Affine, ConicAnswer, ConicProgram, MatrixInequality, Sign, Values
+from rabbench.contracts.formulation import Outcome, Solver, Target
+from rabbench.linalg import Complex, hermitian_part, top_eigenvector
+from rabbench.problems.problem import Problem
+from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.spectral.boundary import cut_slope
+
+
+def relaxation_program(problem: Problem, *, tightened: bool) -> ConicProgram:
+    """The plain or tightened LMI. Its matrix variable is "W"."""
+    uncertainty, size = problem.uncertainty, problem.sensors
+    ball, sector = uncertainty.ball, uncertainty.sector
+    order = size + (ball is not None)
+
+    def block(corner: Complex, column: Complex | float = 0.0, last: float = 0.0) -> Complex:
+        matrix = np.zeros((order, order), complex)
+        matrix[:size, :size] = corner
+        if ball:
+            matrix[:size, size], matrix[size, :size], matrix[size, size] = (
+                column,
+                np.conj(column),
+                last,
+            )
+        return matrix
+
+    identity = np.eye(size, dtype=complex)
+    signs = {"norm_min": Sign.NONNEGATIVE, "norm_max": Sign.NONPOSITIVE}
+    gain = {"norm_min": uncertainty.norm_min, "norm_max": uncertainty.norm_max}
+    blocks = dict.fromkeys(signs, block(-identity))
+    cut = dict.fromkeys(signs, -1.0)
+    if ball:
+        signs |= {"ball": Sign.NONPOSITIVE, "offset": Sign.FREE}
+        gain["offset"], cut["ball"] = 1.0, -1.0
+        blocks["ball"] = block(-identity, ball.centre, -ball.kappa)
+        blocks["offset"] = block(0 * identity, last=-1.0)
+    if sector:
+        signs["sector"], gain["sector"] = Sign.NONPOSITIVE, sector.limit
+        blocks["sector"] = block(-sector.form)
+        cut["sector"] = -cut_slope(uncertainty)
+    return ConicProgram(
+        scalars=signs,
+        matrices={"W": size},
+        objective=Affine(matrices={"W": problem.loaded_covariance}),
+        equalities={"gain": Affine(gain, constant=-1.0)},
+        inequalities={"cut": Affine(cut)} if tightened else {},
+        lmis={"robust": MatrixInequality(block(0 * identity), blocks, {"W": 1.0})},
+    )
+
+
+def relax(problem: Problem, solver: Solver, *, tightened: bool) -> Outcome:
+    """Solve the plain or tightened LMI, and take the top eigenvector of W as the weights."""
+    target = Target.TIGHTENED_LMI if tightened else Target.LMI
+    program = relaxation_program(problem, tightened=tightened)
+    answer = solver.solve(program, for_target=True)
+    if not answer.has_point:
+        return Outcome(answer.claim, target=target, message=answer.message)
+    matrix, value = hermitian_part(answer.primal["W"]), program.objective.at(answer.primal)
+    return Outcome(
+        answer.claim,
+        weights=top_eigenvector(matrix),
+        target=target,
+        value=value,
+        bound=value,
+        matrix=matrix,
+        primal=_paper_primal(problem.uncertainty, answer),
+        dual=_paper_dual(problem.uncertainty, answer.dual) if answer.dual else {},
+        message=answer.message,
+    )
+
+
+def _paper_primal(uncertainty: UncertaintySet, answer: ConicAnswer) -> Values:
+    order = (
+        ["ball", "norm_min", "norm_max", "offset"] if uncertainty.ball else ["norm_min", "norm_max"]
+    )
+    symbols = {"W": "W", "sector": "x"} | {name: f"y{i}" for i, name in enumerate(order, start=1)}
+    return {symbols[name]: value for name, value in answer.primal.items()}
+
+
+def _paper_dual(uncertainty: UncertaintySet, dual: Values) -> Values:
+    """(Z, z₁, z₀, x) on A1 and (Z, z₁, z₂) on A2 and A3. A4 and A5 have (Z, z₁, z₀, z₂)."""
+    size, robust = uncertainty.sensors, dual["robust"]
+    named: dict[str, Any] = {"Z": robust[:size, :size]}
+    named |= (
+        {"z1": robust[:size, size], "z0": dual["gain"]}
+        if uncertainty.ball
+        else {"z1": dual["gain"]}
+    )
+    if "cut" in dual:
+        named |= {"z2": dual["cut"]} if uncertainty.sector else {"x": -dual["cut"]}
+    return named

@@ -1,0 +1,118 @@
+"""A formulation or backend with its options, as in `cvxpy:scs[acceleration_lookback=0]`."""
+
+import math
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from rabbench.contracts.backend import Backend, Kind, Options
+from rabbench.contracts.formulation import Formulation
+from rabbench.errors import InputError, unknown_name
+from rabbench.plugins.registry import registry
+from rabbench.problems.problem import Problem
+
+Plugin = TypeVar("Plugin", Formulation, Backend)
+
+_SPECIFICATION = re.compile(r"\s*([^\[\]]*?)\s*(?:\[([^\[\]]*)\])?\s*")
+_KIND_OF_VALUE = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+@dataclass(frozen=True)
+class Contestant(Generic[Plugin]):
+    """A plugin, and the options that the user set."""
+
+    plugin: Plugin
+    options: Options = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        """The one spelling of this choice, which can be chosen again."""
+        settings = ",".join(f"{key}={_spell(value)}" for key, value in sorted(self.options.items()))
+        return f"{self.plugin.name}[{settings}]" if settings else self.plugin.name
+
+
+def choose_formulation(text: str) -> Contestant[Formulation]:
+    """The formulation that `name` or `name[option=value,...]` means."""
+    formulation, options = _parse(text, "formulation", registry().formulations)
+    for key, value in options.items():
+        default = formulation.options[key]
+        if type(default) is float and type(value) is int:
+            options[key] = float(value)
+        elif type(default) in _KIND_OF_VALUE and type(value) is not type(default):
+            wanted = _KIND_OF_VALUE[type(default)]
+            raise InputError(f"{formulation.name}'s option {key} must be {wanted}, not {value!r}.")
+    return Contestant(formulation, options)
+
+
+def choose_backend(text: str) -> Contestant[Backend]:
+    """The backend that `name` or `name[option=value,...]` means. It must be installed."""
+    backend, options = _parse(text, "backend", registry().backends)
+    if backend.unavailable:
+        raise InputError(f"Backend {backend.name} cannot run: {backend.unavailable}.")
+    return Contestant(backend, options)
+
+
+def first_backend(formulation: Formulation) -> Contestant[Backend]:
+    """The first installed backend that takes the kind of program that the formulation prefers."""
+    for kind in formulation.kinds:
+        for backend in registry().backends.values():
+            if kind in backend.kinds and not backend.unavailable:
+                return Contestant(backend)
+    raise InputError(f"No installed backend suits {formulation.name}: see `rabbench plugins`.")
+
+
+def common_kind(formulation: Formulation, backend: Backend) -> Kind | None:
+    """The formulation's first choice among the kinds of program that the backend takes."""
+    return next((kind for kind in formulation.kinds if kind in backend.kinds), None)
+
+
+def mismatch(
+    formulation: Contestant[Formulation], backend: Contestant[Backend] | None, problem: Problem
+) -> str | None:
+    """Why these three cannot make a job, or None."""
+    method = formulation.plugin
+    if backend and not method.is_baseline and not common_kind(method, backend.plugin):
+        return f"{backend.plugin.name} takes no kind of program that {method.name} states"
+    reason = method.unsuited(problem)
+    return reason and f"{method.name} does not suit: {reason}"
+
+
+def _parse(text: str, kind: str, known: Mapping[str, Plugin]) -> tuple[Plugin, dict[str, object]]:
+    if not isinstance(text, str) or not (match := _SPECIFICATION.fullmatch(text)):
+        raise InputError(f"Cannot read the {kind} {text!r}. Write name or name[option=value,...].")
+    name, settings = match.groups()
+    if name not in known:
+        error = unknown_name(kind, name, known)
+        raise InputError("\n".join([str(error), *map(str, registry().failures)]))
+    return known[name], _options(settings or "", name, known[name].options)
+
+
+def _options(settings: str, owner: str, allowed: Collection[str]) -> dict[str, object]:
+    options: dict[str, object] = {}
+    for setting in filter(str.strip, settings.split(",")):
+        key, _, value = (part.strip() for part in setting.partition("="))
+        if key not in allowed:
+            raise unknown_name(f"option of {owner}", key, allowed)
+        if not value or key in options:
+            raise InputError(f"Give {owner}'s option {key} one value, as {key}=value.")
+        options[key] = _value(value)
+    return options
+
+
+def _value(text: str) -> object:
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    for convert in (int, float):
+        try:
+            number = convert(text)
+        except ValueError:
+            continue
+        if math.isnan(number):
+            raise InputError("An option cannot be NaN.")
+        return number
+    return text
+
+
+def _spell(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)

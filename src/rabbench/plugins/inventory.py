@@ -1,0 +1,59 @@
+"""What is installed, as plain data."""
+
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from rabbench.contracts.backend import Backend
+from rabbench.plugins.registry import registry
+
+
+def inventory() -> list[dict[str, Any]]:
+    """An entry for each formulation, backend and suite."""
+    found = registry()
+    entries = [
+        _entry(
+            "formulation",
+            each,
+            "A baseline." if each.is_baseline else "",
+            options=list(each.options),
+        )
+        for each in found.formulations.values()
+    ]
+    entries += [
+        _entry(
+            "backend", each, _note(each), options=list(each.options), available=not each.unavailable
+        )
+        for each in found.backends.values()
+    ]
+    return entries + [
+        _entry("suite", each, f"Version {each.version}.") for each in found.suites.values()
+    ]
+
+
+def package_version(package: str) -> str | None:
+    """The version of an installed distribution."""
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return None
+
+
+def _entry(kind: str, plugin: Any, note: str, **more: object) -> dict[str, Any]:
+    origin = registry().origin(kind, plugin.name)._asdict()
+    return {
+        "kind": kind,
+        "name": plugin.name,
+        **origin,
+        "summary": plugin.summary,
+        "note": note,
+        **more,
+    }
+
+
+def _note(backend: Backend) -> str:
+    if backend.unavailable:
+        return f"Unavailable: {backend.unavailable}."
+    versions = ", ".join(f"{name} {package_version(name) or '?'}" for name in backend.packages)
+    return " ".join(
+        filter(None, [versions and f"({versions})", "" if backend.tested else "Untested."])
+    )
