@@ -1,0 +1,1 @@
+"""The same jobs on Dask distributed. Only `--scheduler` imports this package."""

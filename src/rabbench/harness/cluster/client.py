@@ -1,0 +1,161 @@
+"""A Dask cluster as a pool, with a site for each of its workers."""
+
+import logging
+import time
+import uuid
+import warnings
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any
+
+from distributed import Client, KilledWorker
+from distributed.comm.addressing import get_address_host
+
+import rabbench
+from rabbench.errors import InputError
+from rabbench.harness.cluster import node
+from rabbench.harness.machine import installed_versions
+from rabbench.harness.running.job import Done, Job
+from rabbench.harness.running.plan import Plan
+from rabbench.harness.running.pool import Pool, Site, SiteLost
+from rabbench.harness.workers.crew import Closed
+
+_CONNECT_SECONDS = 5
+_REFRESH_SECONDS = 0.5
+# Time enough for a batch queue to replace the workers, and a run can always be resumed.
+_NO_WORKERS_SECONDS = 600
+_NO_FIRST_WORKER_SECONDS = 30
+
+
+@contextmanager
+def cluster_pool(plan: Plan, address: str, warn: Callable[[str], None]) -> Iterator[Pool]:
+    """The workers of the scheduler at `address`, as they come and go."""
+    # Whatever matters is said here, in a line and without a traceback.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    warnings.filterwarnings("ignore", "Sending large graph")
+    try:
+        if not address.strip():
+            raise ValueError("the address is empty")
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address!r} ({str(error) or type(error).__name__}). "
+            "Start one with `dask scheduler`, and give the address that it prints."
+        ) from None
+    try:
+        yield _Cluster(client, plan, warn).sites
+    finally:
+        with suppress(OSError):
+            client.close(timeout=_CONNECT_SECONDS)
+
+
+class _Cluster:
+    def __init__(self, client: Any, plan: Plan, warn: Callable[[str], None]) -> None:
+        self._client, self._plan, self._warn = client, plan, warn
+        self._needed = installed_versions(plan.packages()).keys()
+        self._versions: dict[str, str] = {"rabbench": rabbench.__version__}
+        self._addresses: Collection[str] = ()
+        # Holding a future holds the lease on that worker's crews.
+        self._leases: dict[str, Any] = {}
+        self._sites: dict[str, Site] = {}
+        self._refused: set[str] = set()
+        self._refreshed = -_REFRESH_SECONDS
+        self._begun = False
+
+    def sites(self, packages: Collection[str]) -> list[Site]:
+        """The usable workers. If there is none, wait for one."""
+        patience = _NO_WORKERS_SECONDS if self._begun else _NO_FIRST_WORKER_SECONDS
+        began, told = time.monotonic(), False
+        while True:
+            if time.monotonic() - self._refreshed >= _REFRESH_SECONDS or not self._sites:
+                self._refresh(packages)
+            # At the start every worker is heard, so that all refusals come before any job.
+            opening = self._leases.keys() - self._sites.keys() - self._refused
+            late = time.monotonic() - began > patience
+            if self._sites and (self._begun or not opening or late):
+                self._begun = True
+                return list(self._sites.values())
+            if late:
+                raise InputError(
+                    f"The cluster has had no usable worker for {patience} s. Start one with "
+                    "`dask worker ADDRESS`."
+                )
+            if not opening and not told:
+                self._warn(f"Waiting up to {patience} s for a worker to join the cluster.")
+                told = True
+            time.sleep(_REFRESH_SECONDS / 5)
+
+    def _refresh(self, packages: Collection[str]) -> None:
+        try:
+            self._addresses = self._client.sync(
+                self._client.scheduler.ncores, callback_timeout=12 * _CONNECT_SECONDS
+            )
+        except (OSError, AttributeError, CancelledError):
+            raise InputError("The Dask scheduler no longer answers.") from None
+        self._refreshed = time.monotonic()
+        for address in self._leases.keys() - set(self._addresses):
+            self._forget(address)
+        for address in self._addresses:
+            if address not in self._leases:
+                lease = f"rabbench-site-{uuid.uuid4().hex}"
+                arguments = (lease, self._plan.conditions, self._plan.jobs, list(packages))
+                self._leases[address] = self._submit(address, lease, node.open_site, *arguments)
+            elif self._leases[address].done() and address not in {*self._sites, *self._refused}:
+                self._admit(address)
+
+    def _forget(self, address: str) -> None:
+        self._leases.pop(address, None)
+        self._sites.pop(address, None)
+        self._refused.discard(address)
+
+    def _admit(self, address: str) -> None:
+        try:
+            machine, versions = self._leases[address].result(timeout=_CONNECT_SECONDS)
+            objection = self._objection(versions)
+        except (KilledWorker, CancelledError, TimeoutError):
+            return
+        except Exception as error:
+            objection = f"cannot run rabbench {rabbench.__version__} ({error!r})"
+        if objection and not self._begun:
+            raise InputError(f"The worker at {address} {objection}.")
+        if objection:
+            self._refused.add(address)
+            self._warn(f"The worker at {address} {objection}, so it gets no jobs.")
+            return
+        self._versions |= versions
+        lease = self._leases[address].key
+        slots = [partial(self._run, address, lease, slot) for slot in range(self._plan.jobs)]
+        self._sites[address] = Site(machine, versions, slots, self._jobs_beside(address))
+
+    def _objection(self, versions: Mapping[str, str]) -> str | None:
+        if missing := self._needed - versions.keys():
+            return f"lacks {', '.join(sorted(missing))}"
+        for name, version in versions.items():
+            if self._versions.get(name, version) != version:
+                return f"has {name} {version}, where the run has {self._versions[name]}"
+        return None
+
+    def _jobs_beside(self, address: str) -> int:
+        """Workers that share a host disturb each other as `--jobs` does."""
+        hosts = Counter(map(get_address_host, self._addresses))
+        return self._plan.jobs * hosts[get_address_host(address)]
+
+    def _run(self, address: str, lease: str, slot: int, job: Job) -> Done:
+        # A key of its own, so that Dask never answers with an earlier result.
+        key = f"rabbench-job-{uuid.uuid4().hex}"
+        try:
+            future = self._submit(address, key, node.run_job, lease, slot, job)
+            while address in self._sites:
+                with suppress(TimeoutError):
+                    return future.result(timeout=_REFRESH_SECONDS)
+            future.cancel()
+        except (KilledWorker, CancelledError, Closed):
+            self._forget(address)
+        raise SiteLost
+
+    def _submit(self, address: str, key: str, task: Callable[..., Any], *arguments: Any) -> Any:
+        # Bound here, as Dask would search the arguments for futures and rebuild them.
+        return self._client.submit(partial(task, *arguments), key=key, workers=[address])

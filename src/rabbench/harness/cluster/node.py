@@ -1,0 +1,47 @@
+"""What runs on a Dask worker. Jobs go to its own child processes, as they do on one machine."""
+
+import threading
+import time
+from collections.abc import Collection
+
+from distributed import get_worker
+from threadpoolctl import threadpool_limits
+
+from rabbench.harness.machine import installed_versions, this_machine
+from rabbench.harness.manifest import Conditions, Machine
+from rabbench.harness.running.job import Done, Job, perform
+from rabbench.harness.workers.crew import Closed, Crew
+
+_CHECK_SECONDS = 0.25
+
+# By the key of the task that opened them.
+_crews: dict[str, list[Crew]] = {}
+
+
+def open_site(
+    lease: str, conditions: Conditions, slots: int, packages: Collection[str]
+) -> tuple[Machine, dict[str, str]]:
+    """Make crews that last as long as this task's result, whose key is `lease`.
+
+    The scheduler drops that when the client leaves, however it ends.
+    """
+    worker, crews = get_worker(), [Crew(conditions) for _ in range(slots)]
+    _crews[lease] = crews
+    limits = threadpool_limits(1)
+
+    def close_when_released() -> None:
+        while lease in worker.state.tasks:
+            time.sleep(_CHECK_SECONDS)
+        for crew in _crews.pop(lease, crews):
+            crew.close()
+        limits.restore_original_limits()
+
+    threading.Thread(target=close_when_released, daemon=True).start()
+    return this_machine(), installed_versions(packages)
+
+
+def run_job(lease: str, slot: int, job: Job) -> Done:
+    """One job on one of the site's crews."""
+    if lease not in _crews:
+        raise Closed
+    return perform(job, _crews[lease][slot])

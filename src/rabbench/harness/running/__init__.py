@@ -1,0 +1,1 @@
+"""From a plan to its rows: what runs next, where, and how a job is judged."""

@@ -1,0 +1,67 @@
+"""The main loop: keep every slot busy, and give up each job's row exactly once."""
+
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from queue import Empty, SimpleQueue
+
+from rabbench.harness.record import JobKey
+from rabbench.harness.running.history import History
+from rabbench.harness.running.job import Done, Job
+from rabbench.harness.running.plan import unavailable
+from rabbench.harness.running.pool import Site, SiteLost, Slot
+from rabbench.harness.running.schedule import Schedule
+from rabbench.judge.assessment import Assessment, Verdict
+
+# A job that loses its site this often is taken to be the cause.
+_MOST_LOSSES = 3
+_LOOK_FOR_SITES_SECONDS = 0.5
+
+Ended = tuple[Slot, Job, Done | BaseException]
+
+
+def dispatch(
+    schedule: Schedule, history: History, find_sites: Callable[[], Sequence[Site]]
+) -> Iterator[tuple[Job, Done]]:
+    """Each job as it ends. Its slot gets no other until the caller has dealt with it."""
+    ended: SimpleQueue[Ended] = SimpleQueue()
+    busy: set[Slot] = set()
+    losses: Counter[JobKey] = Counter()
+    while schedule:
+        sites = find_sites()
+        for site in sites:
+            for slot in site.slots:
+                if slot not in busy and (job := schedule.take(site, sites)):
+                    busy.add(slot)
+                    _start(slot, job, history, ended)
+        try:
+            slot, job, result = ended.get(timeout=_LOOK_FOR_SITES_SECONDS)
+        except Empty:
+            continue
+        busy.remove(slot)
+        if isinstance(result, SiteLost):
+            losses[job.key] += 1
+            if losses[job.key] < _MOST_LOSSES:
+                schedule.give_back(job)
+                continue
+            reason = f"The cluster's worker was lost {_MOST_LOSSES} times on this job."
+            result = Done(job.row(Assessment(Verdict.CRASHED, reason)))
+        if isinstance(result, BaseException):
+            raise result
+        history.note(result.row)
+        schedule.finish(job)
+        yield job, result
+
+
+def _start(slot: Slot, job: Job, history: History, ended: SimpleQueue[Ended]) -> None:
+    def run() -> None:
+        try:
+            ended.put((slot, job, slot(job)))
+        except BaseException as error:
+            ended.put((slot, job, error))
+
+    if reason := unavailable(job.key.backend) or history.too_large(job.problem, job.key):
+        ended.put((slot, job, Done(job.row(Assessment(Verdict.SKIPPED, reason)))))
+    else:
+        # A daemon, so that Ctrl-C does not wait for the judge.
+        threading.Thread(target=run, daemon=True).start()

@@ -1,0 +1,114 @@
+"""Running a plan into a results folder."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from rabbench.contracts.suite import Case
+from rabbench.errors import InputError
+from rabbench.harness.ledger import open_ledger, require_versions
+from rabbench.harness.manifest import Manifest, Run
+from rabbench.harness.record import Row
+from rabbench.harness.running.dispatch import dispatch
+from rabbench.harness.running.history import History
+from rabbench.harness.running.plan import Plan
+from rabbench.harness.running.pool import Pool, local_pool
+from rabbench.harness.running.schedule import Schedule
+from rabbench.harness.selection import Selected
+
+_RESULTS = Path("results")
+
+
+@dataclass(frozen=True)
+class Running:
+    """A run that has passed every check. Each of `rows` is on disk by the time it is given."""
+
+    folder: Path
+    missing: int
+    rows: Iterator[Row]
+
+
+@contextmanager
+def run_plan(
+    plan: Plan,
+    folder: Path | None,
+    command: str = "",
+    scheduler: str | None = None,
+    warn: Callable[[str], None] = lambda message: None,
+) -> Iterator[Running]:
+    """The plan's missing jobs, which run as `rows` is consumed. No worker outlives the block.
+
+    With no `folder`, a new one is made under `results`.
+    """
+    with (
+        _pool(plan, scheduler, warn) as pool,
+        open_ledger(folder or _new_folder(), plan.conditions) as ledger,
+        # The judge must not take cores from a job that is being timed.
+        threadpool_limits(1),
+    ):
+        manifest = ledger.results.manifest
+        packages = plan.packages() | manifest.packages.keys()
+        history = History(ledger.results.rows())
+        for site in pool(packages):
+            require_versions(ledger.results, site.packages)
+        plan = replace(plan, problems=[_as_known(item, manifest) for item in plan.problems])
+        ledger.begin(_described(plan, command, cluster=scheduler is not None), plan.problems)
+        schedule = Schedule(plan, history)
+
+        def rows() -> Iterator[Row]:
+            for job, done in dispatch(schedule, history, lambda: pool(packages)):
+                ledger.append(done.row, job.machine, done.packages)
+                yield done.row
+
+        yield Running(ledger.results.path, len(schedule), rows())
+
+
+def _new_folder() -> Path:
+    """Named by the time, and made at once, so that two commands never choose the same."""
+    _RESULTS.mkdir(exist_ok=True)
+    stamp = f"{datetime.now():%Y-%m-%d-%H%M%S}"
+    for number in count(1):
+        path = _RESULTS / (stamp if number == 1 else f"{stamp}-{number}")
+        with suppress(FileExistsError):
+            path.mkdir()
+            break
+    return path
+
+
+def _pool(
+    plan: Plan, scheduler: str | None, warn: Callable[[str], None]
+) -> AbstractContextManager[Pool]:
+    if scheduler is None:
+        return local_pool(plan)
+    try:
+        from rabbench.harness.cluster.client import cluster_pool
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f"--scheduler needs Dask ({error}). Install it with: pip install 'rabbench[cluster]'"
+        ) from None
+    return cluster_pool(plan, scheduler, warn)
+
+
+def _as_known(item: Selected, manifest: Manifest) -> Selected:
+    """In one folder a problem keeps its first name, and a name its first problem."""
+    if entry := manifest.problems.get(item.fingerprint):
+        return replace(item, case=Case(entry.name, item.case.source), suite=entry.suite)
+    return item.named_apart(manifest.names)
+
+
+def _described(plan: Plan, command: str, *, cluster: bool) -> Run:
+    return Run(
+        command=command,
+        problems=tuple(item.fingerprint for item in plan.problems),
+        pairs=tuple(plan.pairs),
+        repeats=plan.repeats,
+        seed=plan.seed,
+        jobs=plan.jobs,
+        cluster=cluster,
+        started=datetime.now(UTC).isoformat(timespec="seconds"),
+    )

@@ -1,0 +1,1 @@
+"""Jobs in processes of their own, watched and limited from outside."""

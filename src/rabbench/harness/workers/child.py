@@ -1,0 +1,126 @@
+"""The program that a worker runs: solve each request, and judge nothing."""
+
+import gc
+import os
+import re
+import signal
+import sys
+import time
+import traceback
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+from typing import IO
+
+import psutil
+
+from rabbench.contracts.formulation import Exchange
+from rabbench.harness.contestants import packages_used, resolve
+from rabbench.harness.machine import installed_versions
+from rabbench.harness.workers.messages import (
+    MARK,
+    Fault,
+    Request,
+    Started,
+    Stopped,
+    encode,
+    receive,
+    send,
+)
+from rabbench.judge.assessment import Verdict
+from rabbench.judge.attempt import Attempt
+from rabbench.solving import attempt
+
+
+def main() -> None:
+    """Serve until the supervisor closes the pipe."""
+    # The pipes move aside, so that a solver can neither print into them nor read from them.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    output = os.dup(2)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    replies.write(MARK)
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            _serve(receive(requests), replies, output)
+
+
+def _serve(request: Request, replies: IO[bytes], output: int) -> None:
+    started = Started(_versions(request.formulation, request.backend))
+    # No job pays for collecting another's garbage.
+    gc.collect()
+    os.write(output, MARK)
+    resident = _reset_peak()
+    send(replies, encode(started))
+    clock = time.perf_counter()
+    result = _attempt(request)
+    seconds, after = time.perf_counter() - clock, _process().memory_info().rss
+    send(replies, encode(Stopped(seconds, max(_peak(), resident, after), after - resident)))
+    os.write(output, MARK)
+    try:
+        data = encode(result if isinstance(result, Fault) else _portable(result))
+    except Exception as error:
+        data = encode(Fault(Verdict.ERROR, f"The answer is malformed: {error!r}", fatal=False))
+    send(replies, data)
+    if request.warm_up:
+        # What is left is imports, which need not be scanned again.
+        del result
+        gc.collect()
+        gc.freeze()
+
+
+def _attempt(request: Request) -> Attempt | Fault:
+    formulation, backend = resolve(request.formulation, request.backend)
+    try:
+        return attempt(request.problem, formulation, backend, request.accuracy, raw=request.raw)
+    except SystemExit as error:
+        return Fault(Verdict.CRASHED, f"The solver called exit({error.code!r}).")
+    except MemoryError as error:
+        return Fault(Verdict.OUT_OF_MEMORY, f"The solver was refused memory. {error}".strip())
+    except BaseException as error:  # A Rust panic is no Exception.
+        with suppress(OSError, ValueError):
+            traceback.print_exc(limit=-3, chain=False)
+        message = traceback.format_exception_only(error)[-1].strip()
+        return Fault(Verdict.ERROR, message, fatal=not isinstance(error, Exception))
+
+
+def _portable(run: Attempt) -> Attempt:
+    """A formulation's `room` may be any function, so it is called here if the judge will ask."""
+
+    def settled(exchange: Exchange) -> Exchange:
+        if exchange.room and exchange.answer.claim.says_infeasible:
+            return replace(exchange, room=partial(float, exchange.room()))
+        return replace(exchange, room=None)
+
+    return replace(run, exchanges=tuple(map(settled, run.exchanges)))
+
+
+@cache
+def _versions(formulation: str, backend: str) -> dict[str, str]:
+    return installed_versions(packages_used(formulation, backend))
+
+
+@cache
+def _process() -> psutil.Process:
+    return psutil.Process()
+
+
+def _reset_peak() -> int:
+    """Start the kernel's record of the peak anew, where it has one. Gives the resident bytes."""
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
+    return _process().memory_info().rss
+
+
+def _peak() -> int:
+    """The exact peak on Linux. Elsewhere the supervisor's samples have to do."""
+    if sys.platform != "linux" or not os.access("/proc/self/clear_refs", os.W_OK):
+        return 0
+    match = re.search(rb"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_bytes())
+    return 1024 * int(match[1]) if match else 0
+
+
+if __name__ == "__main__":
+    main()

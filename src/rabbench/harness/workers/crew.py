@@ -1,0 +1,140 @@
+"""Warmed workers, one for each backend, of which one works at a time.
+
+Sharing a worker would charge each backend for the others' imports in memory, and make them all warm
+up again after one's crash.
+"""
+
+import threading
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from rabbench.harness.contestants import resolve
+from rabbench.harness.manifest import Conditions
+from rabbench.harness.record import NO_BACKEND
+from rabbench.harness.workers.messages import Request
+from rabbench.harness.workers.process import WorkerProcess
+from rabbench.harness.workers.supervisor import Limits, Report, supervise
+from rabbench.judge.assessment import Verdict
+from rabbench.plugins.contestants import mismatch
+from rabbench.problems.problem import Problem
+from rabbench.problems.scene import Scene
+from rabbench.problems.uncertainty import SET_NAMES
+
+# QICS compiles some of its kernels only from this size.
+WARM_UP_SENSORS = 10
+# A warm-up has the job's limits or these, whichever are larger.
+WARM_UP_LIMITS = Limits(seconds=20.0, memory=2**30)
+# It runs on every backend, so a warm-up that fails with it is the backend's failure.
+_PROBE = "qmi"
+# A worker is replaced once its jobs have left this much behind, or a tenth of the memory limit.
+_LEFTOVER_BYTES = 64 * 2**20
+# A worker that is lost through no fault of a job gets this many tries.
+_TRIES = 3
+
+Pair = tuple[str, str]
+
+
+class Closed(Exception):
+    """The crew was closed while a job was in hand."""
+
+
+@dataclass
+class _Worker:
+    process: WorkerProcess
+    warmed: set[Pair] = field(default_factory=set)
+    leftover: int = 0
+
+
+class Crew:
+    """`run` is for one thread at a time, and `close` for any."""
+
+    def __init__(self, conditions: Conditions) -> None:
+        self._conditions = conditions
+        self._limits = Limits(conditions.time_limit, conditions.memory_limit)
+        self._workers: dict[str, _Worker] = {}
+        # Labels and pairs whose warm-up failed, and is not waited for again.
+        self._cold: set[str | Pair] = set()
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def run(self, problem: Problem, pair: Pair) -> Report:
+        """One job, under the limits, after whatever warm-up it still needs."""
+        for _ in range(_TRIES):
+            self._warm_up(pair)
+            worker = self._worker(pair)
+            report = supervise(worker.process, self._request(problem, pair), self._limits)
+            if report.started:
+                break
+        worker.leftover += report.growth
+        if worker.leftover > min(_LEFTOVER_BYTES, self._limits.memory // 10):
+            worker.process.kill()
+        return report
+
+    def is_cold(self, pair: Pair) -> bool:
+        """Whether the pair's jobs run without a warm-up."""
+        return not self._cold.isdisjoint([pair, *pair])
+
+    def close(self) -> None:
+        """End every worker, and start no other."""
+        with self._lock:
+            self._closed = True
+            for worker in self._workers.values():
+                worker.process.kill()
+
+    def _worker(self, pair: Pair) -> _Worker:
+        backend = pair[1].partition("[")[0]
+        with self._lock:
+            if self._closed:
+                raise Closed
+            worker = self._workers.get(backend)
+            if worker is None or not worker.process.is_guarded:
+                if worker:
+                    worker.process.kill()
+                worker = self._workers[backend] = _Worker(WorkerProcess(self._conditions.threads))
+            return worker
+
+    def _warm_up(self, pair: Pair) -> None:
+        formulation, backend = pair
+        if backend != NO_BACKEND and self._warm_up_failure((_PROBE, backend)):
+            self._cold.add(backend)
+        if failure := self._warm_up_failure(pair):
+            # A crash may be the backend's, on this formulation alone. A hang is too dear to ask.
+            self._cold.add(formulation if failure is Verdict.TIMEOUT else pair)
+            self._warm_up(pair)
+
+    def _warm_up_failure(self, pair: Pair) -> Verdict | None:
+        """Warm a pair up if it needs that. A crash is retried, as it may have come from outside."""
+        if self.is_cold(pair) or pair in self._worker(pair).warmed:
+            return None
+        problem = _warm_up_problem(pair)
+        if problem is None:
+            return None
+        request = replace(self._request(problem, pair), warm_up=True)
+        limits = Limits(
+            max(self._limits.seconds, WARM_UP_LIMITS.seconds),
+            max(self._limits.memory, WARM_UP_LIMITS.memory),
+        )
+        for _ in range(_TRIES):
+            worker = self._worker(pair)
+            report = supervise(worker.process, request, limits)
+            if not report.fatal:
+                worker.warmed.add(pair)
+                return None
+            if report.result.verdict is not Verdict.CRASHED:
+                break
+        return report.result.verdict
+
+    def _request(self, problem: Problem, pair: Pair) -> Request:
+        return Request(problem, *pair, self._conditions.accuracy, self._conditions.raw)
+
+
+@cache
+def _warm_up_problem(pair: Pair) -> Problem | None:
+    """On the richest set that the pair takes."""
+    problems = map(_warm_up_on, reversed(SET_NAMES))
+    return next((problem for problem in problems if not mismatch(*resolve(*pair), problem)), None)
+
+
+@cache
+def _warm_up_on(set_name: str) -> Problem:
+    return Scene.narrowed(WARM_UP_SENSORS).problem(set_name)

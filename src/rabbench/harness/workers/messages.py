@@ -1,0 +1,73 @@
+"""What a worker and its supervisor say to each other.
+
+A `Request` is answered by `Started`, by `Stopped` when the clock stops, and then by the attempt or
+a `Fault`. All that the solver prints goes down another pipe, with `MARK` after each job.
+"""
+
+import pickle
+from dataclasses import dataclass
+from typing import IO, Any
+
+from rabbench.contracts.accuracy import Accuracy
+from rabbench.judge.assessment import Verdict
+from rabbench.problems.problem import Problem
+
+MARK = b"\0rabbench\0\n"
+
+
+@dataclass(frozen=True)
+class Request:
+    """A job or a warm-up, with its contestants as labels."""
+
+    problem: Problem
+    formulation: str
+    backend: str
+    accuracy: Accuracy
+    raw: bool
+    warm_up: bool = False
+
+
+@dataclass(frozen=True)
+class Started:
+    """The limits apply from here. `packages` has the versions that the worker sees."""
+
+    packages: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Stopped:
+    """The job's length, its peak resident bytes, and how many more it left than it found."""
+
+    seconds: float
+    peak_memory: int
+    growth: int
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Why a job has no answer. After a `fatal` one, the worker cannot be trusted with another."""
+
+    verdict: Verdict
+    reason: str
+    fatal: bool = True
+
+
+def encode(message: object) -> bytes:
+    """Protocol 5 keeps read-only arrays read-only."""
+    return pickle.dumps(message, protocol=5)
+
+
+def send(stream: IO[bytes], data: bytes) -> None:
+    """Write an encoded message, after its length."""
+    stream.write(len(data).to_bytes(8))
+    stream.write(data)
+    stream.flush()
+
+
+def receive(stream: IO[bytes]) -> Any:
+    """The next message. Raises EOFError if the other side has gone."""
+    size = int.from_bytes(stream.read(8))
+    data = stream.read(size)
+    if not size or len(data) < size:
+        raise EOFError
+    return pickle.loads(data)

@@ -1,0 +1,166 @@
+"""A worker's process and its pipes. Nothing here blocks, even if the process is frozen.
+
+No pool library serves: none limits memory or keeps what native code prints, and those built on
+`multiprocessing` cannot start a child inside a Dask worker, which is daemonic.
+"""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import IO, Any
+
+import psutil
+
+from rabbench.harness.workers import guard
+from rabbench.harness.workers.messages import MARK, Fault, encode, receive, send
+from rabbench.judge.assessment import Verdict
+
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "RAYON_NUM_THREADS",
+)
+# How much of each end of a job's output is held, however much it prints.
+_KEPT_BYTES = 8192
+
+
+class WorkerProcess:
+    """A running `workers.child` and its guard. `replies` gets None when the worker's pipe ends."""
+
+    def __init__(self, threads: int) -> None:
+        self.replies: SimpleQueue[Any] = SimpleQueue()
+        self._requests: SimpleQueue[bytes | None] = SimpleQueue()
+        self._outputs: SimpleQueue[bytes] = SimpleQueue()
+        self._printed = b""
+        self._helpers: set[psutil.Process] = set()
+        self._killed = False
+        self._child = _spawn(["child"], threads, group=0, output=subprocess.PIPE)
+        self._process = psutil.Process(self._child.pid)
+        try:
+            self._guard = _spawn(["guard", str(self._child.pid)], threads, group=self._child.pid)
+        except OSError:
+            guard.kill_family(self._process)
+            raise
+        _pump(self._write_requests, self._child.stdin)
+        _pump(self._read_replies, self._child.stdout)
+        _pump(self._read_output, self._child.stderr)
+
+    @property
+    def exit_code(self) -> int | None:
+        """None while it runs, and minus the signal if one ended it."""
+        return self._child.poll()
+
+    @property
+    def is_guarded(self) -> bool:
+        """Whether it and its guard both still run."""
+        return self.exit_code is None and self._guard.poll() is None
+
+    @property
+    def is_frozen(self) -> bool:
+        """Whether a signal has stopped it."""
+        with suppress(psutil.Error):
+            return self._process.status() == psutil.STATUS_STOPPED
+        return False
+
+    def send(self, message: object) -> None:
+        """Queue a message for it."""
+        self._requests.put(encode(message))
+
+    def find_helpers(self) -> None:
+        """Look for processes that the solver has started. This is slower than `resident`."""
+        living = {helper for helper in self._helpers if helper.is_running()}
+        self._helpers = living.union(guard.descendants(self._process))
+
+    def resident(self) -> int:
+        """Resident bytes now, with those of the helpers found so far."""
+        total = 0
+        for process in (self._process, *self._helpers):
+            with suppress(psutil.Error):
+                total += process.memory_info().rss
+        return total
+
+    def output(self) -> str:
+        """What it printed up to its next mark, or up to its end."""
+        try:
+            printed = self._outputs.get(timeout=1)
+        except Empty:
+            printed = self._printed
+        return printed.decode(errors="replace")
+
+    def kill(self) -> None:
+        """End it and all that it started. Any thread may call this, and more than once."""
+        if self._killed:
+            return
+        self._killed = True
+        guard.kill_family(self._process, self._helpers)
+        self._requests.put(None)
+        with self._guard:
+            self._guard.kill()
+        self._child.wait()
+
+    def _write_requests(self, stream: IO[bytes]) -> None:
+        while data := self._requests.get():
+            send(stream, data)
+
+    def _read_replies(self, stream: IO[bytes]) -> None:
+        # Anything before the mark was printed while the interpreter started.
+        any(line.endswith(MARK) for line in stream)
+        try:
+            while True:
+                self.replies.put(receive(stream))
+        except (EOFError, OSError):
+            self.replies.put(None)
+        except Exception as error:
+            self.replies.put(Fault(Verdict.ERROR, f"The answer could not be read: {error!r}"))
+
+    def _read_output(self, stream: IO[bytes]) -> None:
+        while chunk := os.read(stream.fileno(), 2**16):
+            *finished, self._printed = map(_ends, (self._printed + chunk).split(MARK))
+            for printed in finished:
+                self._outputs.put(printed)
+        self._outputs.put(self._printed)
+
+
+def _ends(printed: bytes) -> bytes:
+    if len(printed) <= 2 * _KEPT_BYTES:
+        return printed
+    return printed[:_KEPT_BYTES] + printed[-_KEPT_BYTES:]
+
+
+def _pump(work: Callable[[IO[bytes]], None], stream: IO[bytes] | None) -> None:
+    def run() -> None:
+        assert stream is not None
+        with suppress(OSError), stream:
+            work(stream)
+
+    threading.Thread(target=run, daemon=True).start()
+
+
+def _spawn(
+    program: list[str], threads: int, *, group: int, output: int = subprocess.DEVNULL
+) -> subprocess.Popen[bytes]:
+    """Outside the terminal's process group, so that Ctrl-C is not taken for a solver's crash."""
+    environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads))
+    environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+    environment["PYTHONIOENCODING"] = "utf-8:backslashreplace"
+    name, *arguments = program
+    # With -u, what was printed just before a crash is not lost in a buffer, even C's.
+    python = [sys.executable, "-u", "-P", "-X", "faulthandler"]
+    return subprocess.Popen(
+        [*python, "-m", f"{__package__}.{name}", *arguments],
+        stdin=subprocess.PIPE,
+        stdout=output,
+        stderr=output,
+        env=environment,
+        process_group=group,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
