@@ -123,12 +123,18 @@ def compare(
         "--scheduler": ["ADDRESS"] * (scheduler is not None),
     }.items():
         words += [word for value in values or () for word in (flag, str(value))]
-    _run(plan, out, compare_command(words, conditions), scheduler)
+    folder = _run(plan, out, compare_command(words, conditions), scheduler)
 
-
-def _run(plan: "Plan", out: Path | None, command: str, scheduler: str | None) -> None:
-    from rabbench.harness.running.run import run_plan
+    # Imported last, so that a long run does not hold pandas in memory.
     from rabbench.report.terminal import print_boards
+
+    screen = console()
+    print_boards(folder, screen)
+    screen.print(f"Results: {folder}", soft_wrap=True)
+
+
+def _run(plan: "Plan", out: Path | None, command: str, scheduler: str | None) -> Path:
+    from rabbench.harness.running.run import run_plan
 
     with run_plan(plan, out, command, scheduler, warn) as running:
         done = len(plan) - running.missing
@@ -145,6 +151,4 @@ def _run(plan: "Plan", out: Path | None, command: str, scheduler: str | None) ->
             if isinstance(error, KeyboardInterrupt):
                 raise typer.Exit(_INTERRUPTED) from None
             raise
-    screen = console()
-    print_boards(running.folder, screen)
-    screen.print(f"Results: {running.folder}", soft_wrap=True)
+    return running.folder
