@@ -1,0 +1,85 @@
+"""The method board: how near each formulation comes to the optimum, on verified answers alone."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rabbench.harness.record import Row
+from rabbench.judge.assessment import Verdict
+from rabbench.report.board import Board, grouped, largest, middle, verified
+
+
+@dataclass(frozen=True)
+class Merit:
+    """One formulation on one set. Gaps are relative to the optimum, and 0 within the pass mark.
+
+    Of the `problems` that it ran and that have a beamformer, `counted` have a verified answer, and
+    the rest of the line is about those. `gap` is how far its weights' objective lies above the
+    optimum, and is infinite for the `not_robust` ones. `bound_gap` is how far its bound lies below.
+    """
+
+    formulation: str
+    set: str
+    problems: int
+    counted: int
+    not_robust: int
+    median_gap: float | None
+    worst_gap: float | None
+    median_bound_gap: float | None
+    worst_bound_gap: float | None
+    rank_one: float | None
+    steps: float | None
+    seconds: float | None
+
+
+def merits(board: Board) -> list[Merit]:
+    """A line for each set and formulation that ran."""
+    hopeless = {row.fingerprint for row in board.rows if row.status and row.optimum is None}
+    found = []
+    for rows in board.ranked.values():
+        ran = (row for row in rows if row.verdict != Verdict.SKIPPED)
+        kept = grouped((row for row in ran if row.fingerprint not in hopeless), lambda row: row.set)
+        found += [_merit(board, group) for group in kept.values()]
+    return sorted(found, key=lambda merit: merit.set)
+
+
+def _merit(board: Board, rows: Sequence[Row]) -> Merit:
+    """Each problem counts once, by the median of its verified answers."""
+    problems = grouped(verified(rows), lambda row: row.fingerprint).values()
+    mark = board.conditions.accuracy.pass_mark
+    gaps = [_beyond(middle(map(_gap, group)), mark) for group in problems]
+    bound_gaps = [_beyond(middle(map(_bound_gap, group)), mark) for group in problems]
+    votes = [middle(row.rank_one for row in group) for group in problems]
+    rank_one = [vote >= 0.5 for vote in votes if vote is not None]
+    return Merit(
+        rows[0].formulation,
+        rows[0].set,
+        problems=len({row.fingerprint for row in rows}),
+        counted=len(problems),
+        not_robust=gaps.count(math.inf),
+        median_gap=middle(gaps),
+        worst_gap=largest(gaps),
+        median_bound_gap=middle(bound_gaps),
+        worst_bound_gap=largest(bound_gaps),
+        rank_one=sum(rank_one) / len(rank_one) if rank_one else None,
+        steps=middle(middle(row.steps for row in group) for group in problems) or None,
+        seconds=middle(_fastest(board.timed(group)) for group in problems),
+    )
+
+
+def _gap(row: Row) -> float:
+    return math.inf if row.optimality_gap is None else row.optimality_gap
+
+
+def _bound_gap(row: Row) -> float | None:
+    return 1 - row.lower_bound / row.optimum if row.lower_bound and row.optimum else None
+
+
+def _beyond(gap: float | None, pass_mark: float) -> float | None:
+    """A verified answer may be off by the pass mark, so a smaller gap says nothing of a method."""
+    return 0.0 if gap is not None and gap <= pass_mark else gap
+
+
+def _fastest(rows: Sequence[Row]) -> float | None:
+    backends = grouped(rows, lambda row: row.backend).values()
+    return min((middle(row.seconds for row in group) or 0.0 for group in backends), default=None)

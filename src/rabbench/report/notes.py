@@ -1,0 +1,82 @@
+"""What a reader must know before believing a board."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from rabbench.harness.record import NO_BACKEND
+from rabbench.judge.assessment import Verdict
+from rabbench.report.board import OWN_BACKEND, Board, grouped
+from rabbench.report.solvers import Race, samples
+from rabbench.report.statistics import FEWEST_SAMPLES
+from rabbench.report.words import counted, printable
+
+
+def conditions_in_words(board: Board) -> str:
+    """The problems of a board and the terms that they were solved on."""
+    conditions = board.conditions
+    sizes = sorted({row.sensors for row in board.rows})
+    return ", ".join(
+        [
+            counted(len({row.fingerprint for row in board.rows}), "problem"),
+            f"N = {sizes[0]}" + (f" to {sizes[-1]}" if sizes[1:] else ""),
+            f"{conditions.accuracy} accuracy (pass mark {conditions.accuracy.pass_mark:.0e})",
+            "raw covariances" if conditions.raw else "normalised covariances",
+            f"time limit {conditions.time_limit:g} s",
+        ]
+    )
+
+
+def notes(board: Board, races: Sequence[Race]) -> list[str]:
+    """A sentence for each thing that was left out, or that weakens the ranking."""
+    found = [*_left_out(board), *_absentees(board), *_timing(board, races)]
+    if any(row.backend.partition("[")[0] == OWN_BACKEND for row in board.rows):
+        found.append(f"{OWN_BACKEND} is this project's own entry, and also finds the known values.")
+    return [printable(note) for note in found]
+
+
+def _left_out(board: Board) -> Iterator[str]:
+    manifest = board.results.manifest
+    problems = {key for key, entry in manifest.problems.items() if entry.suite == board.suite}
+    missing = manifest.planned() - {row.key for row in board.rows}
+    if count := sum(key.fingerprint in problems for key in missing):
+        yield (
+            f"The run is unfinished, with {counted(count, 'job')} to go. A backend is charged the "
+            "time limit for a problem that others have run and it has not."
+        )
+    if unsettled := {row.fingerprint for row in board.rows if not row.ranked}:
+        yield (
+            f"Not ranked, for some formulations: {counted(len(unsettled), 'problem')} whose true "
+            "value rounding leaves uncertain."
+        )
+    if hopeless := {row.fingerprint for row in board.rows if row.status and row.optimum is None}:
+        yield f"Left off the method board: {counted(len(hopeless), 'problem')} with no beamformer."
+
+
+def _absentees(board: Board) -> Iterator[str]:
+    """Contestants that were asked for and ran nothing."""
+    entrants = grouped(
+        board.rows, lambda row: row.formulation if row.backend == NO_BACKEND else row.backend
+    )
+    for name, rows in sorted(entrants.items()):
+        if all(row.verdict == Verdict.SKIPPED for row in rows):
+            reason = Counter(row.reason for row in rows).most_common(1)[0][0]
+            yield f"{name} ran nothing: {reason.rstrip('.')}."
+
+
+def _timing(board: Board, races: Sequence[Race]) -> Iterator[str]:
+    if len(board.machines) > 1:
+        yield (
+            f"The jobs ran on {len(board.machines)} kinds of machine, so backends are ranked on "
+            "time ratios within each problem. Times in seconds are from the busiest kind alone."
+        )
+    if split := max((race.standings[0].problems - len(race.heats) for race in races), default=0):
+        yield f"Not timed: up to {counted(split, 'problem')} split between kinds of machine."
+    if any(0 < len(samples(race.heats)) < FEWEST_SAMPLES for race in races if race.standings[1:]):
+        yield (
+            f"With fewer than {FEWEST_SAMPLES} problems or repeats there are no intervals, so the "
+            "order may be chance."
+        )
+    if (jobs := max(row.jobs for row in board.rows)) > 1:
+        yield f"Up to {jobs} jobs ran at once on a machine, which disturbs their times."
+    if cold := sum(bool(row.cold) for row in board.rows):
+        yield f"{counted(cold, 'job')} had no warm-up, so the times may include imports."

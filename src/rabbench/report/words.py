@@ -1,0 +1,63 @@
+"""Numbers and names as people read them."""
+
+import math
+
+from rabbench.report.statistics import Interval
+
+NOTHING = "–"
+
+
+def printable(text: str) -> str:
+    """A user's text, with any character that could steer a terminal or break a line spelt out."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 job" and "1,200 jobs"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def figure(value: float | None, digits: int = 3) -> str:
+    """So many significant digits, or more where that avoids an exponent."""
+    if value is None:
+        return NOTHING
+    rounded = float(f"{value:.{digits}g}")
+    return f"{value:,.0f}" if 10**digits <= rounded < 1e7 else f"{rounded:g}"
+
+
+def duration(seconds: float | None) -> str:
+    """In milliseconds or seconds."""
+    if seconds is None:
+        return NOTHING
+    if seconds >= 0.9995:
+        return f"{figure(seconds)} s"
+    return f"{figure(seconds * 1e3, 3 if seconds >= 1e-3 else 2)} ms"
+
+
+def percent(share: float | None) -> str:
+    """Two significant digits, and never "100%" for less than all."""
+    if share is None:
+        return NOTHING
+    if share == math.inf:
+        return "∞"
+    return ">99%" if 0.99 < share < 1 else f"{figure(100 * share, 2)}%"
+
+
+def factor(ratio: float | None) -> str:
+    """As in "2.5×"."""
+    return NOTHING if ratio is None else f"{figure(ratio)}×"
+
+
+def span(interval: Interval | None) -> str:
+    """As in "1.8–3.1"."""
+    return f"{figure(interval.low)}–{figure(interval.high)}" if interval else NOTHING
+
+
+def exponential(value: float | None) -> str:
+    """As in "3e-09"."""
+    return NOTHING if value is None else f"{value:.0e}" if value else "0"
+
+
+def megabytes(size: float | None) -> str:
+    """Bytes, in MiB."""
+    return NOTHING if size is None else f"{size / 2**20:,.0f} MiB"
