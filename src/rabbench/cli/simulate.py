@@ -1,2 +1,111 @@
-def simulate() -> None:
-    raise NotImplementedError
+"""`rabbench simulate`: the paper's figures."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rabbench.cli.terminal import FINDING, progress_bar, warn
+from rabbench.errors import InputError
+
+if TYPE_CHECKING:
+    from rabbench.harness.simulation import Experiment, Point
+
+
+def _option(placeholder: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=placeholder, help=text)
+
+
+def simulate(
+    out: Annotated[Path, _option("FOLDER", "Where the figures and curves.csv go.")] = Path(
+        "figures"
+    ),
+    runs: Annotated[int, _option("N", "Monte Carlo runs a point.")] = 200,
+    seed: Annotated[int, _option("N", "The same seed gives the same curves.")] = 0,
+    sets: Annotated[
+        list[str] | None, _option("NAME", "A1 to A5; repeatable.  [default: A1, A2, A3]", "--set")
+    ] = None,
+    formulation: Annotated[
+        list[str] | None, _option("NAME", "Add a formulation's curves; repeatable.")
+    ] = None,
+    backend: Annotated[str | None, _option("NAME", "The added formulations' solver.")] = None,
+    snr: Annotated[str | None, _option("LIST", "The SNRs in dB.  [default: -10 to 40]")] = None,
+    snapshots: Annotated[str | None, _option("LIST", "Their counts.  [default: 20 to 100]")] = None,
+    sensors: Annotated[int, _option("N", "On a line, half a wavelength apart.")] = 12,
+    signal: Annotated[float, _option("ANGLE", "The signal's true direction.")] = 7,
+    look: Annotated[float, _option("ANGLE", "Its presumed direction.")] = 5,
+    sector: Annotated[str | None, _option("FROM,TO", "For A2 to A5.  [default: look ± 5]")] = None,
+    interferers: Annotated[str, _option("LIST", "Their directions; '' for none.")] = "-15,15",
+    inr: Annotated[float, _option("DB", "Each interferer's power over the noise.")] = 30,
+    distortion: Annotated[float, _option("RADIANS", "The deviation of a phase step.")] = 0.02,
+    epsilon: Annotated[str, _option("SIZE", "The ball's squared radius.")] = "0.3N",
+    eta: Annotated[str, _option("SIZE", "How far the squared norm may be from N.")] = "0.2N",
+) -> None:
+    """Draw the paper's four figures of output SINR, with any formulation added.
+
+    \b
+    Examples:
+      rabbench simulate --runs 200 --seed 1 --out figures
+      rabbench simulate --set A1 --formulation loaded-mvdr --inr 20
+
+    Angles are degrees. Exits 1 where a method gave no weights in some run.
+    """
+    from rabbench.files.outputs import require_folder
+    from rabbench.harness import simulation
+    from rabbench.problems.options import amount, numbers
+    from rabbench.problems.pointing import parse_sector, sector_around
+    from rabbench.problems.scene import Scene
+
+    require_folder("--out", out)
+    start, stop = parse_sector(sector, on_line=True) if sector else sector_around((look,))
+    scene = Scene(
+        sensors=sensors,
+        signal=signal,
+        look=look,
+        interferers=numbers("--interferers", interferers) if interferers else (),
+        inr_db=inr,
+        distortion=distortion,
+        sector=(start, stop),
+        epsilon=amount("--epsilon", epsilon, sensors) / max(sensors, 1),
+        eta=amount("--eta", eta, sensors) / max(sensors, 1),
+    )
+    counts = simulation.SNAPSHOTS if snapshots is None else numbers("--snapshots", snapshots)
+    if any(count % 1 for count in counts):
+        raise InputError(f"--snapshots must be whole numbers, not {snapshots}.")
+    experiment = simulation.Experiment(
+        scene,
+        simulation.choose_methods(sets or simulation.PAPER_SETS, formulation or [], backend),
+        simulation.SNRS_DB if snr is None else numbers("--snr", snr),
+        tuple(map(int, counts)),
+        runs,
+        seed,
+    )
+    with progress_bar() as bar:
+        task = bar.add_task("runs", total=len(experiment.settings) * runs)
+        points = simulation.simulate(experiment, lambda: bar.advance(task))
+    _write(out, experiment, points)
+
+    short = dict.fromkeys(f"{p.method} over {p.set}" for p in points if p.runs < runs)
+    if short:
+        warn(
+            f"Some runs gave no weights, and are left out of the means: {', '.join(short)}. "
+            "The column `runs` counts the rest. The usual causes are a sector much wider than a "
+            "beam, and fewer snapshots than sensors."
+        )
+        raise typer.Exit(FINDING)
+
+
+def _write(folder: Path, experiment: "Experiment", points: list["Point"]) -> None:
+    from rabbench.files.atomic import replacing
+    from rabbench.harness.simulation import curves_csv
+    from rabbench.report.curves import curve_figures
+    from rabbench.report.style import render
+
+    files = {"curves.csv": curves_csv(points)}
+    for name, figure in curve_figures(experiment, points).items():
+        files |= {f"{name}.{kind}": render(figure, kind) for kind in ("png", "pdf")}
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        with replacing(folder / name) as stream:
+            stream.write(content)
+        typer.echo(f"Wrote {folder / name}")

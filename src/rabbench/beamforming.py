@@ -1,0 +1,130 @@
+"""From an array's data to weights, and what any weights are worth on that data."""
+
+import math
+import warnings
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rabbench.contracts.accuracy import Accuracy
+from rabbench.contracts.formulation import Target
+from rabbench.errors import InputError, unknown_name
+from rabbench.judge.assessment import Status
+from rabbench.judge.certificate import Certificate, certify
+from rabbench.judge.known import KnownValues
+from rabbench.linalg import Complex
+from rabbench.plugins.registry import registry
+from rabbench.problems.design import Design, design_problem
+from rabbench.problems.measurement import measure
+from rabbench.problems.options import DesignOptions
+from rabbench.solving import Solution, solve
+
+
+def beamform(
+    data: ArrayLike,
+    look: ArrayLike | None = None,
+    *,
+    sensors: int | None = None,
+    formulation: str = "qmi",
+    backend: str | None = None,
+    accuracy: str = "medium",
+    **design: Any,
+) -> Solution:
+    """Robust weights from a covariance, or from snapshots either way round.
+
+        solution = rabbench.beamform(snapshots, look=5)
+        output = solution.weights.conj() @ snapshots
+
+    `look` is degrees from broadside, or (azimuth, elevation) with `positions` and `wavelength`.
+    The other keywords are the options of `rabbench solve`: `set`, `sector`, `epsilon` and `eta`
+    (numbers, or text such as "0.3N"), `loading`, `spacing`, `steering` and `conjugate`. There is a
+    weight for every channel. A dead one gets zero, and a `UserWarning` names it.
+    """
+    known = [field.name for field in fields(DesignOptions)]
+    if unknown := [name for name in design if name not in known]:
+        raise unknown_name("design option", unknown[0], known)
+    made = design_problem(measure(data, sensors), DesignOptions(look=look, **design))
+    for warning in made.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return in_data_terms(solve(made.problem, formulation, backend, accuracy), made)
+
+
+def in_data_terms(solution: Solution, design: Design) -> Solution:
+    """A solution of the design's problem, with every channel and in the data's own units."""
+    return replace(
+        solution,
+        weights=None if solution.weights is None else design.on_all_channels(solution.weights),
+        objective=design.in_own_units(solution.objective),
+        lower_bound=design.in_own_units(solution.lower_bound),
+    )
+
+
+def solve_baselines(design: Design) -> dict[str, Solution]:
+    """The solution of every baseline that suits the problem, in the data's terms."""
+    return {
+        name: in_data_terms(solve(design.problem, name), design)
+        for name, formulation in registry().formulations.items()
+        if formulation.is_baseline and not formulation.unsuited(design.problem)
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Appraisal:
+    """What weights from elsewhere are worth.
+
+    `certificate` is of the weights as they are, and `objective` of the weights scaled to
+    worst-case gain 1. `lower_bound` is None where the problem has no beamformer.
+    """
+
+    status: Status
+    certificate: Certificate
+    objective: float | None
+    lower_bound: float | None
+    warnings: tuple[str, ...]
+
+
+def appraise(design: Design, weights: Complex, accuracy: Accuracy) -> Appraisal:
+    """Judge weights, given for every channel or for the live ones, against the proved optimum."""
+    live, notes = _on_live_channels(weights, design)
+    peak = float(np.abs(live).max())
+    if not 1e-150 < peak < 1e150:
+        size = f"as large as {peak:.3g}, too far from 1 to square" if peak else "all zeros"
+        raise InputError(f"The weights are {size}.")
+    objective = _objective(design, live / peak)
+    if _objective(design, live.conj() / peak) < objective / 2:
+        notes.append(
+            "The conjugates of these weights do far better. The output here is wᴴx: conjugate "
+            "weights that were made for wᵀx, or check --conjugate."
+        )
+    bound = KnownValues(design.problem)[Target.QMI].lower
+    status = Status.OPTIMAL if objective <= bound * (1 + accuracy.pass_mark) else Status.FEASIBLE
+    certificate = certify(design.problem, live)
+    return Appraisal(
+        status if objective < math.inf else Status.NOT_ROBUST,
+        replace(certificate, witness=design.on_all_channels(certificate.witness)),
+        design.in_own_units(objective) if objective < math.inf else None,
+        design.in_own_units(bound) if bound < math.inf else None,
+        tuple(notes),
+    )
+
+
+def _objective(design: Design, weights: Complex) -> float:
+    gain = certify(design.problem, weights).lower
+    return design.problem.output_power(weights) / gain if gain else math.inf
+
+
+def _on_live_channels(weights: Complex, design: Design) -> tuple[Complex, list[str]]:
+    live, sensors = design.live, design.problem.sensors
+    if len(weights) == sensors:
+        return weights, []
+    if len(weights) == len(live):
+        ignored = weights[~live].any()
+        return weights[live], ["The weights of dead channels are not zero: ignored."] * int(ignored)
+    # A saved problem has forgotten its dead channels, but its weights show where they were.
+    if design.from_problem_file and np.count_nonzero(weights) == sensors:
+        zeros = ", ".join(map(str, np.flatnonzero(weights == 0)))
+        return weights[weights != 0], [f"Zero weights are taken for dead channels: {zeros}."]
+    alive = f", of which {sensors} are alive" if sensors < len(live) else ""
+    raise InputError(f"There are {len(weights)} weights, but {len(live)} sensors{alive}.")

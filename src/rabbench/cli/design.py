@@ -1,0 +1,98 @@
+"""What `solve` and `certify` share: the options that design a problem, and how they print it."""
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rabbench.cli.terminal import console
+
+if TYPE_CHECKING:
+    from rabbench.linalg import Complex
+
+DataFile = Annotated[
+    Path,
+    typer.Argument(
+        metavar="FILE", help="A problem file, or a covariance or snapshots: npy, npz, mat or text."
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+AccuracyName = Annotated[
+    str, typer.Option(metavar="LEVEL", help="low, medium or high: optimal to 1e-3, 1e-5 or 1e-7.")
+]
+
+# Name: type, placeholder, help.
+_OPTIONS: dict[str, tuple[type, str | None, str]] = {
+    "look": (str, "ANGLE", "Degrees from broadside, or AZIMUTH,ELEVATION with positions."),
+    "set": (str, "NAME", "The uncertainty set, A1 to A5.  [default: A1]"),
+    "sector": (str, "FROM,TO", "Degrees; AZ,AZ,EL,EL with positions.  [default: look ± 5]"),
+    "epsilon": (str, "SIZE", "The ball's squared radius: 3.6, or 0.3N.  [default: 0.3N]"),
+    "eta": (str, "SIZE", "How far the squared norm may be from N.  [default: 0.2N]"),
+    "loading": (float, "POWER", "Added to the diagonal.  [default: 0.1 × least eigenvalue]"),
+    "spacing": (float, "NUMBER", "A line array's spacing in wavelengths.  [default: 0.5]"),
+    "positions": (Path, "FILE", "The sensors' east, north and up, a row each."),
+    "wavelength": (float, "NUMBER", "In the unit of the positions."),
+    "steering": (Path, "FILE", "A measured steering vector, in place of --look."),
+    "conjugate": (bool, None, "Steering vectors are exp(-j...), not exp(+j...)."),
+    "variable": (str, "NAME", "The variable that holds the data, where several could."),
+    "sensors": (int, "N", "The number of sensors.  [default: the shorter axis]"),
+}
+
+
+def with_design_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the design options, and pass it those that were used as `given`."""
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        options = {name: values.pop(name) for name in _OPTIONS}
+        given = {name: v for name, v in options.items() if v is not None and v is not False}
+        command(given=given, **values)
+
+    own = list(inspect.signature(command).parameters.values())
+    place = [parameter.name for parameter in own].index("given")
+    parameters = [*own[:place], *map(_parameter, _OPTIONS), *own[place + 1 :]]
+    vars(run)["__signature__"] = inspect.Signature(parameters)
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def _parameter(name: str) -> inspect.Parameter:
+    kind, placeholder, text = _OPTIONS[name]
+    option = typer.Option(f"--{name}", metavar=placeholder, help=text)
+    return inspect.Parameter(
+        name,
+        inspect.Parameter.POSITIONAL_OR_KEYWORD,
+        default=False if kind is bool else None,
+        annotation=Annotated[kind if kind is bool else kind | None, option],
+    )
+
+
+def print_facts(facts: Mapping[str, str]) -> None:
+    """Names and values in two columns that wrap to the terminal, and then an empty line."""
+    import textwrap
+
+    screen = console()
+    for name, value in facts.items():
+        lines = textwrap.wrap(value, max(screen.width - 17, 20), break_long_words=False)
+        typer.echo(f"{name:<17}" + ("\n" + " " * 17).join(lines))
+    typer.echo()
+
+
+def result_facts(objective: float | None, lower_bound: float | None) -> dict[str, str]:
+    """The objective, the bound and the gap between them, as far as they exist."""
+    facts = {}
+    if objective is not None:
+        facts["objective"] = f"{objective:.8g} (output power at worst-case gain 1)"
+    if lower_bound is not None:
+        facts["lower bound"] = f"{lower_bound:.8g}"
+    if objective is not None and lower_bound:
+        facts["proved gap"] = f"{max(objective / lower_bound - 1, 0):.2g}"
+    return facts
+
+
+def as_pairs(vector: "Complex | None") -> list[list[float]] | None:
+    """Complex numbers as JSON holds them."""
+    return None if vector is None else [[entry.real, entry.imag] for entry in vector.tolist()]

@@ -1,0 +1,155 @@
+"""The paper's Monte Carlo experiments: mean output SINR against SNR and against snapshots."""
+
+import csv
+import io
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from rabbench.errors import InputError, unknown_name
+from rabbench.linalg import Complex
+from rabbench.plugins.contestants import choose_formulation
+from rabbench.problems.measurement import MOST_SENSORS
+from rabbench.problems.problem import Problem
+from rabbench.problems.scene import Scene
+from rabbench.problems.uncertainty import SET_NAMES
+from rabbench.solving import solve
+
+PAPER_SETS = ("A1", "A2", "A3")
+SNRS_DB = (-10.0, -5.0, 0.0, 5.0, 10.0, 15.0, 20.0, 23.0, 25.0, 30.0, 35.0, 40.0)
+SNAPSHOTS = (20, 30, 40, 50, 60, 80, 100)
+# Where each sweep holds the other's variable.
+HELD_SNR_DB, HELD_SNAPSHOTS = 23.0, 100
+
+_MOST_DB = 100
+_MOST_SAMPLES = 2**25
+
+
+class Method(NamedTuple):
+    """A formulation over a set: one curve."""
+
+    name: str
+    set: str
+    backend: str | None = None
+
+
+class Point(NamedTuple):
+    """A row of curves.csv. The SINR is the mean of the `runs` that gave weights, in dB."""
+
+    snr_db: float
+    snapshots: int
+    method: str
+    set: str
+    sinr_db: float | None
+    standard_error_db: float | None
+    runs: int
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Run r of every point draws from the seed (`seed`, r), so the methods are compared on the
+    same data and a point does not depend on which others are asked for.
+    """
+
+    scene: Scene
+    methods: tuple[Method, ...]
+    snrs_db: tuple[float, ...] = SNRS_DB
+    snapshots: tuple[int, ...] = SNAPSHOTS
+    runs: int = 200
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        scene = self.scene
+        _require_within("--runs", [self.runs], 2, 10**6)
+        _require_within("--seed", [self.seed], 0, math.inf)
+        _require_within("--sensors", [scene.sensors], 2, MOST_SENSORS)
+        _require_within("--snapshots", self.snapshots, 1, _MOST_SAMPLES // scene.sensors)
+        _require_within("--snr", self.snrs_db, -_MOST_DB, _MOST_DB)
+        _require_within("--inr", [scene.inr_db], -_MOST_DB, _MOST_DB)
+        _require_within("--distortion", [scene.distortion], 0, math.pi)
+        _require_within("--signal", [scene.signal], -90, 90)
+        _require_within("--look", [scene.look], -90, 90)
+        _require_within("--interferers", scene.interferers, -90, 90)
+
+    @property
+    def settings(self) -> list[tuple[float, int]]:
+        """The (SNR, snapshots) of both sweeps, with a point that they share listed once."""
+        by_snr = [(snr, HELD_SNAPSHOTS) for snr in sorted(self.snrs_db)]
+        by_count = [(HELD_SNR_DB, count) for count in sorted(self.snapshots)]
+        return list(dict.fromkeys(by_snr + by_count))
+
+
+def choose_methods(
+    sets: Sequence[str], added: Sequence[str] = (), backend: str | None = None
+) -> tuple[Method, ...]:
+    """The paper's methods for each set, and the `added` formulations, which use the `backend`."""
+    chosen = [choose_formulation(text) for text in added]
+    backends = {each.label: None if each.plugin.is_baseline else backend for each in chosen}
+    if backend and not any(backends.values()):
+        raise InputError("--backend is for an added --formulation that is not a baseline.")
+    methods: list[Method] = []
+    for name in dict.fromkeys(map(str.upper, sets)):
+        if name not in SET_NAMES:
+            raise unknown_name("set", name, SET_NAMES)
+        paper = dict.fromkeys(["socp"] * (name == "A1") + ["qmi", "mvdr-rab"])
+        methods += [Method(label, name, solver) for label, solver in (paper | backends).items()]
+    return tuple(methods)
+
+
+def simulate(experiment: Experiment, advance: Callable[[], None] = lambda: None) -> list[Point]:
+    """Every point of every curve. `advance` is called after each run of each setting."""
+    names = dict.fromkeys(method.set for method in experiment.methods)
+    sets = {name: experiment.scene.uncertainty(name) for name in names}
+    points = []
+    # Threads only slow matrices this small.
+    with threadpool_limits(1):
+        for snr_db, snapshots in experiment.settings:
+            scene = replace(experiment.scene, snr_db=snr_db, snapshots=snapshots)
+            sinrs: dict[Method, list[float]] = {method: [] for method in experiment.methods}
+            for run in range(experiment.runs):
+                drawn = scene.draw(np.random.default_rng([experiment.seed, run]))
+                problems = {name: drawn.problem(members) for name, members in sets.items()}
+                for method, found in sinrs.items():
+                    weights = _weights(problems[method.set], method)
+                    if weights is not None:
+                        found.append(drawn.sinr(weights))
+                advance()
+            points += [
+                Point(snr_db, snapshots, method.name, method.set, *_mean_db(found), len(found))
+                for method, found in sinrs.items()
+            ]
+    return points
+
+
+def curves_csv(points: Iterable[Point]) -> bytes:
+    """The content of curves.csv. A point with too few weights has empty cells."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(Point._fields)
+    for point in points:
+        writer.writerow(f"{cell:.6g}" if isinstance(cell, float) else cell for cell in point)
+    return text.getvalue().encode()
+
+
+def _weights(problem: Problem, method: Method) -> Complex | None:
+    if choose_formulation(method.name).plugin.unsuited(problem):
+        return None
+    return solve(problem, method.name, method.backend).weights
+
+
+def _mean_db(sinrs: list[float]) -> tuple[float | None, float | None]:
+    """The mean in dB, and its standard error to first order."""
+    if len(sinrs) < 2:
+        return None, None
+    mean, error = float(np.mean(sinrs)), float(np.std(sinrs, ddof=1)) / math.sqrt(len(sinrs))
+    return 10 * math.log10(mean), 10 / math.log(10) * error / mean
+
+
+def _require_within(option: str, values: Iterable[float], low: float, high: float) -> None:
+    for value in values:
+        if not low <= value <= high:
+            raise InputError(f"{option} must be from {low:,.7g} to {high:,.7g}, not {value}.")

@@ -1,0 +1,147 @@
+"""Where an array looks: its geometry and sign convention, the look direction and the sector."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rabbench.errors import InputError
+from rabbench.linalg import Complex
+from rabbench.problems import checks
+from rabbench.problems.geometry import LineArray
+from rabbench.problems.options import DesignOptions, degrees, numbers
+from rabbench.problems.spatial import SpatialArray, azimuth_width
+
+# The paper's sector reaches this far to either side of its look direction.
+_REACH = 5.0
+_WIDEST_SPACING = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class Pointing:
+    """A line array takes one angle and a sector of two. Any other takes two and a sector of four.
+
+    `array` has every channel, and `live` says which of them the vectors and matrices keep.
+    """
+
+    array: LineArray | SpatialArray
+    live: np.ndarray
+    conjugate: bool = False
+    look: tuple[float, ...] | None = None
+    sector: tuple[float, ...] | None = None
+
+    @classmethod
+    def of(cls, options: DesignOptions, live: np.ndarray, *, needs_sector: bool) -> "Pointing":
+        """The look direction defaults to the sector's middle, and the sector to 5° around it."""
+        array = _array(options, len(live))
+        on_line = isinstance(array, LineArray)
+        look = None if options.look is None else _look(options.look, on_line)
+        sector = None if options.sector is None else parse_sector(options.sector, on_line=on_line)
+        if options.steering is not None:
+            if look:
+                raise InputError("Give --look or --steering, not both.")
+            if needs_sector and not sector:
+                raise InputError(f"Set {options.set} with a measured steering needs --sector.")
+        elif look:
+            sector = sector or (sector_around(look) if needs_sector else None)
+        elif sector:
+            look = _middle(sector)
+        else:
+            form = "5 (degrees from broadside)" if on_line else "300,68.9 (azimuth, elevation)"
+            raise InputError(f"Say where the signal is: --look {form}, or --steering FILE.")
+        return cls(array, live, options.conjugate, look, sector)
+
+    def steering(self, *direction: ArrayLike) -> Complex:
+        """The live channels' response to one direction, or one column a direction."""
+        vectors = self.array.steering(*direction)[self.live]
+        return vectors.conj() if self.conjugate else vectors
+
+    def sector_constraint(self, *, complement: bool) -> tuple[Complex, float]:
+        """C̄ and Δ₀, or C and Δ₁, of the live channels."""
+        sector: Any = self.sector
+        matrix = self.array.sector_matrix(sector, complement=complement)
+        silenced = matrix * np.outer(self.live, self.live)
+        threshold = self.array.threshold(silenced, sector, complement=complement)
+        matrix = matrix[np.ix_(self.live, self.live)]
+        return matrix.conj() if self.conjugate else matrix, threshold
+
+    @property
+    def looks_outside_sector(self) -> bool:
+        """Whether there are both a look direction and a sector, and they disagree."""
+        look, sector = self.look, self.sector
+        if not look or not sector:
+            return False
+        beside = len(look) == 2 and (look[0] - sector[0]) % 360 > azimuth_width(sector)
+        return beside or not sector[-2] <= look[-1] <= sector[-1]
+
+    @property
+    def geometry(self) -> str:
+        """The array and its sign convention, in words."""
+        sign = "-" if self.conjugate else "+"
+        if isinstance(self.array, LineArray):
+            return f"a line, d = {self.array.spacing:g} wavelengths, exp({sign}j·2π·d·n·sin θ)"
+        return f"positions {self.array.aperture:.3g} wavelengths across, exp({sign}j·2π·p·u/λ)"
+
+
+def _array(options: DesignOptions, channels: int) -> LineArray | SpatialArray:
+    if options.positions is not None:
+        if options.spacing is not None:
+            raise InputError("Give --spacing for a line array, or --positions, not both.")
+        if options.wavelength is None:
+            raise InputError("Positions need --wavelength, in the same unit.")
+        return SpatialArray.of(options.positions, options.wavelength, channels)
+    if options.wavelength is not None:
+        raise InputError("--wavelength goes with --positions. --spacing is in wavelengths already.")
+    spacing = 0.5 if options.spacing is None else checks.real_number("--spacing", options.spacing)
+    if not 0 < spacing <= _WIDEST_SPACING:
+        raise InputError(
+            f"--spacing is above 0 and at most {_WIDEST_SPACING:g} wavelengths, not {spacing:g}."
+        )
+    return LineArray(channels, spacing)
+
+
+def _look(value: ArrayLike, on_line: bool) -> tuple[float, ...]:
+    look = numbers("--look", value)
+    if on_line and len(look) != 1:
+        raise InputError(
+            f"A line array looks at one angle, such as 5.5, not {degrees(look)}. An azimuth and an "
+            "elevation need --positions and --wavelength."
+        )
+    if not on_line and len(look) != 2:
+        raise InputError(
+            "With positions, --look is an azimuth and an elevation, such as 300,68.9, not "
+            f"{degrees(look)}. To take the sensors as a uniform line instead, give --spacing."
+        )
+    if abs(look[-1]) > 90:
+        angle = "angle from broadside" if on_line else "elevation"
+        raise InputError(f"--look: the {angle} must be from -90 to 90 degrees, not {look[-1]:g}.")
+    return look
+
+
+def parse_sector(value: ArrayLike, *, on_line: bool) -> tuple[float, ...]:
+    """A sector's two angles, or its four."""
+    sector = numbers("--sector", value)
+    form = "two angles" if on_line else "two azimuths, clockwise, and then two elevations"
+    example = "0,12" if on_line else "295,305,65,72"
+    if (
+        len(sector) != (2 if on_line else 4)
+        or sector[0] == sector[1]
+        or not -90 <= sector[-2] < sector[-1] <= 90
+    ):
+        raise InputError(
+            f"--sector must be {form} that rise within -90 to 90 degrees, such as {example}, not "
+            f"{degrees(sector)}."
+        )
+    return sector
+
+
+def sector_around(look: tuple[float, ...]) -> tuple[float, ...]:
+    """The default sector."""
+    azimuths = (look[0] - _REACH, look[0] + _REACH) if len(look) == 2 else ()
+    return (*azimuths, max(look[-1] - _REACH, -90.0), min(look[-1] + _REACH, 90.0))
+
+
+def _middle(sector: tuple[float, ...]) -> tuple[float, ...]:
+    azimuth = ((sector[0] + azimuth_width(sector) / 2) % 360,) if len(sector) == 4 else ()
+    return (*azimuth, (sector[-2] + sector[-1]) / 2)
