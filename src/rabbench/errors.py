@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A wrong problem, file, name or option. The message names the cause and, if known, the cure."""
+    """A wrong problem, file, name or option. The message names the cause, and any cure."""
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:

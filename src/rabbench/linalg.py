@@ -14,7 +14,7 @@ _BLOCK = 33
 
 
 def eigenpairs(matrix: Complex, first: int, count: int = 1) -> tuple[Real, Complex]:
-    """`count` eigenvalues and vectors in ascending order, from index `first` (−1 is the largest)."""
+    """`count` eigenpairs in ascending order, from index `first` (−1 is the largest)."""
     size = len(matrix)
     first %= size
     values, vectors, found, _, info = lapack.zheevr(

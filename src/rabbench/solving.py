@@ -99,7 +99,7 @@ def attempt(
             raise TypeError(f"{method.name} sent a kind of program that it did not declare")
         return backend.plugin.solve(program, settings)
 
-    kind = backend and common_kind(method, backend.plugin)
+    kind = common_kind(method, backend.plugin) if backend else None
     solver = Solver(kind, accuracy, {**method.options, **formulation.options}, call)
     cpu_started, started = time.process_time(), time.perf_counter()
     unit = 1.0 if raw else problem.mean_power
@@ -128,7 +128,7 @@ def _total(counts: list[Any]) -> Any:
 
 
 def _as_proved(run: Attempt) -> Beamformer:
-    """This answer is the judge's own search, with its proof: running it again would show nothing."""
+    """This answer is the judge's own search and proof: a second run would show nothing new."""
     weights, value, bound = run.outcome.weights, run.outcome.value, run.outcome.bound
     if weights is None or value is None or bound is None:
         return Beamformer(Status.INFEASIBLE)

@@ -1,4 +1,4 @@
-"""The `rabbench` command. Command modules import the library inside their functions, to start fast."""
+"""The `rabbench` command. To start fast, commands import the library inside their functions."""
 
 import os
 import sys

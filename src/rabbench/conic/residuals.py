@@ -23,6 +23,8 @@ from rabbench.linalg import hermitian_part
 # The residual of a point that is missing, misshapen or not finite.
 HOPELESS = 1.0
 
+_Constraint = Affine | MatrixInequality
+
 
 class Residuals(NamedTuple):
     """Relative primal and dual infeasibility, and the relative duality gap."""
@@ -60,21 +62,17 @@ def dual_value(program: ConicProgram, dual: Values) -> float:
 
 
 def _primal_residual(program: ConicProgram, point: Values) -> float:
-    constraints = [
-        *program.equalities.values(),
-        *program.inequalities.values(),
-        *program.lmis.values(),
-    ]
+    cones: list[_Constraint] = [*program.inequalities.values(), *program.lmis.values()]
+    constraints = [*program.equalities.values(), *cones]
     # The optimum may be the origin: the constants still say how large a point has to be to matter.
     natural = [_size(each.constant) / (_coefficient_size(each) or 1.0) for each in constraints]
     size = max([*natural, *map(_size, point.values())])
 
-    def floor(constraint: Affine | MatrixInequality) -> float:
+    def floor(constraint: _Constraint) -> float:
         return (
             0.0 if np.any(constraint.constant) else size * min(1.0, _coefficient_size(constraint))
         )
 
-    cones = [*program.inequalities.values(), *program.lmis.values()]
     return max(
         [
             *(_nonzero(row.terms(point), floor(row)) for row in program.equalities.values()),
@@ -120,7 +118,7 @@ def _negative(terms: Sequence[Any], floor: float) -> float:
         shortfall = max(-float(np.linalg.eigvalsh(symmetric)[0]), _size(total - symmetric))
     else:
         shortfall = -float(total)
-    return max(shortfall, 0.0) / (max(floor, *map(_size, terms)) or 1.0)
+    return max(0.0, shortfall) / (max(floor, *map(_size, terms)) or 1.0)
 
 
 def _fits(values: Values, orders: dict[str, int]) -> bool:
@@ -133,7 +131,7 @@ def _fits(values: Values, orders: dict[str, int]) -> bool:
     )
 
 
-def _coefficient_size(constraint: Affine | MatrixInequality) -> float:
+def _coefficient_size(constraint: _Constraint) -> float:
     factors: Iterable[Any] = [*constraint.scalars.values(), *constraint.matrices.values()]
     return max(map(_size, factors), default=0.0)
 

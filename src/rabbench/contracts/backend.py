@@ -40,7 +40,7 @@ Kind = type[ConicProgram] | type[QmiProgram]
 
 @dataclass(frozen=True)
 class Settings:
-    """The `tolerance` for each of a solver's stopping tests, and the user's `options`, which win."""
+    """The `tolerance` for all of a solver's stopping tests, and the user's overriding `options`."""
 
     tolerance: float
     options: Options = field(default_factory=dict)

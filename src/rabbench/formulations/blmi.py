@@ -12,8 +12,8 @@ import numpy as np
 from rabbench.conic.program import Affine, Claim, ConicProgram, MatrixInequality, Sign
 from rabbench.contracts.formulation import Formulation, Outcome, Solver
 from rabbench.formulations.iteration import describe, needs_iterating, relative_change
-from rabbench.formulations.relaxation import relax, relaxation_program
-from rabbench.linalg import Complex, hermitian_part, top_eigenvector
+from rabbench.formulations.relaxation import principal_weights, relax, relaxation_program
+from rabbench.linalg import Complex, hermitian_part
 from rabbench.problems.problem import Problem
 from rabbench.spectral.frame import Frame
 from rabbench.spectral.relaxation import relaxation_value
@@ -44,7 +44,7 @@ def run(problem: Problem, solver: Solver) -> Outcome:
             trace.append(describe("step", problem, matrix, change=change))
             if change <= solver.options["tolerance"]:
                 break
-    weights = top_eigenvector(matrix)
+    weights = principal_weights(problem, matrix)
     return replace(
         start, claim=claim, message=message, weights=weights, matrix=matrix, trace=tuple(trace)
     )

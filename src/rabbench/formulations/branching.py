@@ -120,7 +120,7 @@ def _wedge(left: Edge, right: Edge) -> dict[str, Linear]:
 
 
 def _without_answer(answer: ConicAnswer) -> Outcome:
-    """A node always has the solution 0, so "infeasible" is a false claim, not a proof of anything."""
+    """A node always has the solution 0, so "infeasible" is false and proves nothing."""
     if answer.claim.says_infeasible:
         claim = Claim.SOLVED if answer.claim == Claim.INFEASIBLE else Claim.INEXACT
         return Outcome(claim, target=Target.QMI, message="it called the compact LMI infeasible")

@@ -1,23 +1,26 @@
 """A BLMI iteration that does push towards rank one, by a penalty.
 
-With R = KKᴴ and V = KᴴWK, each step solves the tightened LMI with the objective
-tr V + ρ·(tr V − uᴴVu). Here u is the last top eigenvector of V, and ρ doubles every step.
+With R = KKᴴ, each step solves the tightened LMI in the whitened variable V = KᴴWK, with the
+objective tr V + ρ·(tr V − uᴴVu). Here u is the last top eigenvector of V, and ρ doubles every step.
 """
 
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import block_diag
 
-from rabbench.conic.program import Affine, Claim
+from rabbench.conic.program import Affine, Claim, ConicProgram
+from rabbench.conic.residuals import residuals
 from rabbench.contracts.formulation import Formulation, Outcome, Solver
-from rabbench.formulations.iteration import describe, needs_iterating, relative_change
+from rabbench.formulations.iteration import describe, needs_iterating
 from rabbench.formulations.relaxation import relax, relaxation_program
-from rabbench.linalg import hermitian_part, outer, top_eigenvector
+from rabbench.judge.verdict import WRONG_FACTOR
+from rabbench.linalg import Complex, hermitian_part, outer, top_eigenvector
 from rabbench.problems.problem import Problem
 
 
 def run(problem: Problem, solver: Solver) -> Outcome:
-    """Solve the tightened LMI, and penalise its rank until W has rank one and is at rest."""
+    """Solve the tightened LMI, and penalise its rank until V has rank one and u is at rest."""
     start = relax(problem, solver, tightened=True)
     if start.matrix is None:
         return start
@@ -26,37 +29,45 @@ def run(problem: Problem, solver: Solver) -> Outcome:
     if not needs_iterating(problem, solver, start):
         return replace(start, trace=tuple(trace))
 
-    tightened, covariance = relaxation_program(problem, tightened=True), problem.loaded_covariance
-    factor = np.linalg.cholesky(covariance)
+    factor = np.linalg.cholesky(problem.loaded_covariance).astype(complex)
+    inverse, whitened = np.linalg.inv(factor), _whitened(problem, factor)
     direction = top_eigenvector(factor.conj().T @ matrix @ factor)
     penalty, tolerance = solver.options["penalty"], solver.options["tolerance"]
     while len(trace) < solver.options["max_solves"]:
-        cost = (1 + penalty) * covariance - penalty * outer(factor @ direction)
-        answer = solver.solve(
-            replace(tightened, objective=Affine(matrices={"W": cost})), room=_all_room
-        )
+        cost = (1 + penalty) * np.eye(problem.sensors) - penalty * outer(direction)
+        step = replace(whitened, objective=Affine(matrices={"W": cost}))
+        answer = solver.solve(step, room=_all_room)
         if answer.claim != Claim.SOLVED:
             claim, message = Claim.INEXACT, f"solve {len(trace) + 1}: {answer.message}"
-        if not answer.has_point:
+        # A larger penalty is harder still, so a solver that has lost its way will not find it.
+        if max(residuals(step, answer)) > WRONG_FACTOR * solver.accuracy.pass_mark:
             trace.append(describe("failed", problem, matrix))
             break
-        previous, matrix = matrix, hermitian_part(answer.primal["W"])
-        values, vectors = np.linalg.eigh(factor.conj().T @ matrix @ factor)
+        white = hermitian_part(answer.primal["W"])
+        values, vectors = np.linalg.eigh(white)
         turn = 1 - abs(np.vdot(direction, vectors[:, -1])) ** 2
-        direction = vectors[:, -1]
-        trace.append(
-            describe(
-                "step", problem, matrix, change=relative_change(matrix, previous), penalty=penalty
-            )
-        )
-        # What the penalty still adds to the objective, against the objective.
-        if penalty * turn <= tolerance / 100 and values[-2] <= tolerance * values[-1]:
+        matrix, direction = inverse.conj().T @ white @ inverse, vectors[:, -1]
+        trace.append(describe("step", problem, matrix, penalty=penalty))
+        # ρ·turn is the share of the objective that the penalty still makes up.
+        if penalty * turn <= tolerance and values[-2] <= tolerance * values[-1]:
             break
         penalty *= 2
-    weights = np.linalg.solve(factor.conj().T, direction).astype(complex)
+    weights = inverse.conj().T @ direction
     return replace(
         start, claim=claim, message=message, weights=weights, matrix=matrix, trace=tuple(trace)
     )
+
+
+def _whitened(problem: Problem, factor: Complex) -> ConicProgram:
+    """The tightened LMI with V in the place of W."""
+    program = relaxation_program(problem, tightened=True)
+    robust = program.lmis["robust"]
+    change = block_diag(factor, np.eye(len(robust.constant) - problem.sensors))
+    parts = {
+        name: hermitian_part(change.conj().T @ part @ change)
+        for name, part in robust.scalars.items()
+    }
+    return replace(program, lmis={"robust": replace(robust, scalars=parts)})
 
 
 def _all_room() -> float:

@@ -1,4 +1,4 @@
-"""The paper's LMI relaxation, written once for all five sets, and its solution in the paper's terms.
+"""The paper's LMI relaxation for all five sets, and its solution in the paper's terms.
 
     minimise tr(RW) subject to  Δ·x + L·y₂ + U·y₃ + y₄ = 1,  W ⪰ 0,  x, y₁, y₃ ≤ 0 ≤ y₂,
 
@@ -19,6 +19,9 @@ from rabbench.linalg import Complex, hermitian_part, top_eigenvector
 from rabbench.problems.problem import Problem
 from rabbench.problems.uncertainty import UncertaintySet
 from rabbench.spectral.boundary import cut_slope
+
+# Solvers leave a λ₂/λ₁ of up to this in a solution whose true rank is one.
+_NOISE_RATIO = 1e-3
 
 
 def relaxation_program(problem: Problem, *, tightened: bool) -> ConicProgram:
@@ -63,7 +66,7 @@ def relaxation_program(problem: Problem, *, tightened: bool) -> ConicProgram:
 
 
 def relax(problem: Problem, solver: Solver, *, tightened: bool) -> Outcome:
-    """Solve the plain or tightened LMI, and take the top eigenvector of W as the weights."""
+    """Solve the plain or tightened LMI, and take the weights from W."""
     target = Target.TIGHTENED_LMI if tightened else Target.LMI
     program = relaxation_program(problem, tightened=tightened)
     answer = solver.solve(program, for_target=True)
@@ -72,7 +75,7 @@ def relax(problem: Problem, solver: Solver, *, tightened: bool) -> Outcome:
     matrix, value = hermitian_part(answer.primal["W"]), program.objective.at(answer.primal)
     return Outcome(
         answer.claim,
-        weights=top_eigenvector(matrix),
+        weights=principal_weights(problem, matrix),
         target=target,
         value=value,
         bound=value,
@@ -81,6 +84,19 @@ def relax(problem: Problem, solver: Solver, *, tightened: bool) -> Outcome:
         dual=_paper_dual(problem.uncertainty, answer.dual) if answer.dual else {},
         message=answer.message,
     )
+
+
+def principal_weights(problem: Problem, matrix: Complex) -> Complex:
+    """The top eigenvector of W, or that of WR where W has rank one but for a solver's noise.
+
+    The two agree at rank one. The noise lies where R is weak, so the second is up to three digits
+    more exact.
+    """
+    values, vectors = np.linalg.eigh(matrix)
+    if abs(values[-2]) >= _NOISE_RATIO * values[-1]:
+        return vectors[:, -1]
+    factor = np.linalg.cholesky(problem.loaded_covariance)
+    return matrix @ factor @ top_eigenvector(factor.conj().T @ matrix @ factor)
 
 
 def _paper_primal(uncertainty: UncertaintySet, answer: ConicAnswer) -> Values:

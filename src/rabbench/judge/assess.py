@@ -79,7 +79,7 @@ def _measure(exchange: Exchange, attempt: Attempt, known: KnownValues) -> Residu
 
 
 def _qmi_residuals(answer: QmiAnswer, attempt: Attempt, known: KnownValues) -> Residuals:
-    """The gain's shortfall from 1, the bound's excess over the optimum, and the gap between them."""
+    """The gain's shortfall from 1, the bound's excess over the optimum, and the claimed gap."""
     weights = usable_weights(answer.weights, attempt.problem.sensors)
     if weights is None:
         return Residuals(HOPELESS, HOPELESS, HOPELESS)

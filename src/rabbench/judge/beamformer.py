@@ -34,7 +34,7 @@ def make_robust(problem: Problem, weights: Complex) -> tuple[Complex, float | No
     return robust, problem.output_power(robust)
 
 
-def usable_weights(weights: object, sensors: int) -> Complex | None:
+def usable_weights(weights: Complex | None, sensors: int) -> Complex | None:
     """The weights, if they are a finite, nonzero vector of the right length."""
     if weights is None or np.shape(weights) != (sensors,):
         return None

@@ -13,7 +13,7 @@ _TOLERANCE = 1e-10
 
 
 class KnownValues:
-    """`known[target]` brackets a value in the problem's own units. Each is found when first asked."""
+    """`known[target]` brackets a value in the problem's units. Each is found on first use."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem

@@ -13,7 +13,7 @@ _MOST_EXPLAINED = 1e-2
 
 
 def eigenvalue_ratio(matrix: Complex) -> float | None:
-    """λ₂/λ₁. It only informs: solvers leave up to 1e-3 here on problems whose answer is rank one."""
+    """λ₂/λ₁. It only informs: solvers leave up to 1e-3 where the true rank is one."""
     *_, second, first = np.linalg.eigvalsh(hermitian_part(matrix)).tolist()
     return second / first if first > 0 else None
 

@@ -55,7 +55,7 @@ class Registry:
         return self._origins[kind, name]
 
     def load(self, entry: EntryPoint, origin: Origin) -> None:
-        """Add what one plugin offers. It has a manager to itself, so that each fault has an owner."""
+        """Add what one plugin offers. It has its own manager, so each fault has an owner."""
         manager = pluggy.PluginManager(hooks.PROJECT)
         manager.add_hookspecs(hooks)
         with self._guard(origin, f"{entry.value} failed to load"):

@@ -42,7 +42,7 @@ class LineArray:
             )
         pieces = [(-90.0, start), (stop, 90.0)] if complement else [(start, stop)]
         column = sum(self._first_column(*piece) for piece in pieces)
-        lags = np.subtract.outer(np.arange(self.sensors), np.arange(self.sensors))
+        lags = np.arange(self.sensors)[:, None] - np.arange(self.sensors)
         toeplitz = np.asarray(column)[abs(lags)]
         return np.where(lags >= 0, toeplitz, toeplitz.conj())
 

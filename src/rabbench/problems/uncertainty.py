@@ -117,10 +117,10 @@ class UncertaintySet:
             miss = max(length - math.sqrt(self.norm_max), math.sqrt(self.norm_min) - length)
             if miss > radius + ROUNDING * length:
                 raise InputError(
-                    f"The set is empty: no vector within epsilon = {ball.epsilon:g} of the steering "
-                    f"vector (squared norm {length**2:g}) has a squared norm from {self.norm_min:g} "
-                    f"to {self.norm_max:g}. Scale the steering vector to squared norm N = "
-                    f"{self.sensors}, or raise epsilon or eta."
+                    f"The set is empty: no vector within epsilon = {ball.epsilon:g} of the "
+                    f"steering vector (squared norm {length**2:g}) has a squared norm from "
+                    f"{self.norm_min:g} to {self.norm_max:g}. Scale the steering vector to squared "
+                    f"norm N = {self.sensors}, or raise epsilon or eta."
                 )
         if not sector or (ball and self.violation(ball.centre) == 0):
             return
