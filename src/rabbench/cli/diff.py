@@ -1,2 +1,38 @@
-def diff() -> None:
-    raise NotImplementedError
+"""`rabbench diff`."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rabbench.cli.terminal import FINDING, console
+from rabbench.errors import InputError
+
+
+def diff(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="The results to compare against.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="The results to judge.")],
+    threshold: Annotated[
+        float, typer.Option(metavar="RATIO", help="The slowdown that counts as a regression.")
+    ] = 1.25,
+) -> None:
+    """Show what changed between two runs, and fail on a regression.
+
+    \b
+    Example:
+      rabbench diff results/main results/branch --threshold 1.5
+
+    The exit status is 1 if a verified answer is lost, or if the whole 95% interval of a pair's time
+    ratio lies above the threshold on the same kind of machine.
+    """
+    from rabbench.harness.folder import Results
+    from rabbench.report.changes import find_changes
+    from rabbench.report.terminal import print_changes
+
+    if not 1 <= threshold < math.inf:
+        raise InputError(f"--threshold is a ratio of times, 1 or more, not {threshold:g}.")
+    changes = find_changes(Results.open(old), Results.open(new), threshold)
+    print_changes(changes, console())
+    if changes.lost or changes.slower:
+        raise typer.Exit(FINDING)

@@ -53,9 +53,14 @@ class Board:
         asked = [pair[0] for run in self.results.manifest.runs for pair in run.pairs]
         return {name: groups[name] for name in [*asked, *sorted(groups)] if name in groups}
 
+    @cached_property
+    def hopeless(self) -> set[str]:
+        """The fingerprints of the problems that have no robust beamformer."""
+        return {row.fingerprint for row in self.rows if row.status and row.optimum is None}
+
     def timed(self, rows: Iterable[Row]) -> list[Row]:
         """Those of the rows whose seconds may be pooled: the ones from the busiest machine."""
-        return [row for row in rows if row.seconds and row.machine in self.machines[:1]]
+        return [row for row in rows if (row.seconds or 0) > 0 and row.machine in self.machines[:1]]
 
 
 def load_boards(folders: Iterable[Path]) -> list[Board]:

@@ -1,7 +1,7 @@
-"""The columns of the two boards, which the terminal, the site and the summary all show."""
+"""The columns of the tables, which the terminal, the site and the summary share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Any
 
@@ -21,33 +21,42 @@ class Column:
     text: Callable[[Any], str]
     spare: int = 0
     is_name: bool = False
+    # Whether any value but zero should catch the eye.
+    is_alarming: bool = False
 
 
-def number(heading: str, field: str, spell: Callable[[Any], str], spare: int = 0) -> Column:
+def _number(heading: str, field: str, spell: Callable[[Any], str], spare: int = 0) -> Column:
     """A column that shows one field."""
     value = attrgetter(field)
     return Column(heading, value, lambda line: spell(value(line)), spare)
 
 
-def name(heading: str, field: str, spare: int = 0) -> Column:
+def _name(heading: str, field: str) -> Column:
     """A column of text that may be a user's."""
     value = attrgetter(field)
-    return Column(heading, value, lambda line: words.printable(value(line)), spare, is_name=True)
+    return Column(heading, value, lambda line: words.printable(value(line)), is_name=True)
 
 
-def _share(heading: str, part: str, whole: str, spare: int = 0) -> Column:
-    counts = attrgetter(part, whole)
+def _verified(spare: int = 0) -> Column:
     return Column(
-        heading,
-        lambda line: getattr(line, part) / getattr(line, whole),
-        lambda line: "{}/{}".format(*counts(line)),
+        "verified",
+        lambda line: line.verified / line.problems,
+        lambda line: f"{line.verified}/{line.problems}",
         spare,
     )
 
 
-def _percentage(heading: str, part: str, spare: int = 0) -> Column:
-    value = _share(heading, part, "problems").value
-    return Column(heading, value, lambda line: words.percent(value(line)), spare)
+def _wrong_share(standing: Standing) -> float:
+    return standing.wrong / standing.problems
+
+
+def _interval(spare: int = 0) -> Column:
+    return Column(
+        "95% interval",
+        lambda line: line.interval and line.interval.low,
+        lambda line: words.span(line.interval),
+        spare,
+    )
 
 
 def _place(standing: Standing) -> str:
@@ -56,34 +65,37 @@ def _place(standing: Standing) -> str:
 
 SOLVER_COLUMNS = (
     Column("#", attrgetter("place"), _place),
-    name("backend", "backend"),
-    _share("verified", "verified", "problems"),
-    _percentage("wrong", "wrong"),
-    number("skipped", "skipped", str, spare=5),
-    number("score", "score", words.duration, spare=1),
-    number("vs best", "ratio", words.factor),
-    Column(
-        "95% interval",
-        lambda line: line.interval and line.interval.low,
-        lambda line: words.span(line.interval),
-        spare=3,
-    ),
-    number("verified median", "seconds", words.duration, spare=2),
-    number("primal residual", "primal_residual", words.exponential, spare=7),
-    number("dual residual", "dual_residual", words.exponential, spare=9),
-    number("duality gap", "duality_gap", words.exponential, spare=8),
-    number("peak memory", "peak_memory", words.megabytes, spare=6),
+    _name("backend", "backend"),
+    _verified(),
+    Column("wrong", _wrong_share, lambda line: words.percent(_wrong_share(line)), is_alarming=True),
+    _number("score", "score", words.duration, spare=1),
+    _number("vs best", "ratio", words.factor),
+    _interval(spare=3),
+    _number("verified median", "seconds", words.duration, spare=4),
+    _number("skipped", "skipped", str, spare=2),
+    _number("primal residual", "primal_residual", words.exponential, spare=7),
+    _number("dual residual", "dual_residual", words.exponential, spare=9),
+    _number("duality gap", "duality_gap", words.exponential, spare=8),
+    _number("peak memory", "peak_memory", words.megabytes, spare=6),
 )
 
 METHOD_COLUMNS = (
-    name("formulation", "formulation"),
-    _share("verified", "counted", "problems", spare=4),
-    number("weights median", "median_gap", words.percent, spare=1),
-    number("weights worst", "worst_gap", words.percent),
-    number("not robust", "not_robust", str, spare=3),
-    number("bound median", "median_bound_gap", words.percent, spare=2),
-    number("bound worst", "worst_bound_gap", words.percent),
-    number("rank one", "rank_one", words.percent, spare=5),
-    number("steps", "steps", words.figure, spare=7),
-    number("time", "seconds", words.duration, spare=6),
+    _name("formulation", "formulation"),
+    _verified(spare=4),
+    _number("weights median", "median_gap", words.percent, spare=1),
+    _number("weights worst", "worst_gap", words.percent),
+    replace(_number("not robust", "not_robust", str, spare=3), is_alarming=True),
+    _number("bound median", "median_bound_gap", words.percent, spare=2),
+    _number("bound worst", "worst_bound_gap", words.percent),
+    _number("rank one", "rank_one", words.percent, spare=5),
+    _number("steps", "steps", lambda steps: words.figure(steps, 2), spare=7),
+    _number("time", "seconds", words.duration, spare=6),
+)
+
+TIME_CHANGE_COLUMNS = (
+    _name("backend", "backend"),
+    _number("problems", "problems", str, spare=2),
+    _number("new/old", "ratio", words.factor),
+    _interval(),
+    _number("", "finding", str),
 )

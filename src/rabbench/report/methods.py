@@ -13,7 +13,7 @@ from rabbench.report.board import Board, grouped, largest, middle, verified
 class Merit:
     """One formulation on one set. Gaps are relative to the optimum, and 0 within the pass mark.
 
-    Of the `problems` that it ran and that have a beamformer, `counted` have a verified answer, and
+    Of the `problems` that it ran and that have a beamformer, `verified` have such an answer, and
     the rest of the line is about those. `gap` is how far its weights' objective lies above the
     optimum, and is infinite for the `not_robust` ones. `bound_gap` is how far its bound lies below.
     """
@@ -21,7 +21,7 @@ class Merit:
     formulation: str
     set: str
     problems: int
-    counted: int
+    verified: int
     not_robust: int
     median_gap: float | None
     worst_gap: float | None
@@ -34,12 +34,11 @@ class Merit:
 
 def merits(board: Board) -> list[Merit]:
     """A line for each set and formulation that ran."""
-    hopeless = {row.fingerprint for row in board.rows if row.status and row.optimum is None}
     found = []
     for rows in board.ranked.values():
         ran = (row for row in rows if row.verdict != Verdict.SKIPPED)
-        kept = grouped((row for row in ran if row.fingerprint not in hopeless), lambda row: row.set)
-        found += [_merit(board, group) for group in kept.values()]
+        kept = (row for row in ran if row.fingerprint not in board.hopeless)
+        found += [_merit(board, group) for group in grouped(kept, lambda row: row.set).values()]
     return sorted(found, key=lambda merit: merit.set)
 
 
@@ -55,7 +54,7 @@ def _merit(board: Board, rows: Sequence[Row]) -> Merit:
         rows[0].formulation,
         rows[0].set,
         problems=len({row.fingerprint for row in rows}),
-        counted=len(problems),
+        verified=len(problems),
         not_robust=gaps.count(math.inf),
         median_gap=middle(gaps),
         worst_gap=largest(gaps),

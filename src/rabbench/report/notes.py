@@ -48,7 +48,7 @@ def _left_out(board: Board) -> Iterator[str]:
             f"Not ranked, for some formulations: {counted(len(unsettled), 'problem')} whose true "
             "value rounding leaves uncertain."
         )
-    if hopeless := {row.fingerprint for row in board.rows if row.status and row.optimum is None}:
+    if hopeless := board.hopeless:
         yield f"Left off the method board: {counted(len(hopeless), 'problem')} with no beamformer."
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, stdtrit
 
-# Added to each time before its logarithm is taken, so that jitter below a millisecond counts little.
+# Added to each time before taking its logarithm, so that jitter below a millisecond counts little.
 SHIFT_SECONDS = 1e-3
 CONFIDENCE = 0.95
 RESAMPLES = 2000

@@ -1,4 +1,4 @@
-"""The two boards as terminal tables."""
+"""The two boards, and the changes between two runs, as terminal tables."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,15 +10,17 @@ from rich.table import Table
 from rich.text import Text
 
 from rabbench.report.board import Board, grouped, load_boards
-from rabbench.report.columns import METHOD_COLUMNS, SOLVER_COLUMNS, Column
+from rabbench.report.changes import Changes
+from rabbench.report.columns import METHOD_COLUMNS, SOLVER_COLUMNS, TIME_CHANGE_COLUMNS, Column
 from rabbench.report.methods import merits
 from rabbench.report.notes import conditions_in_words, notes
 from rabbench.report.solvers import WRONG_CHARGE, races
 from rabbench.report.statistics import SHIFT_SECONDS
-from rabbench.report.words import NOTHING, duration, printable
+from rabbench.report.words import NOTHING, counted, duration, printable
 
 # A longer name is folded before any column is given up for it.
 _NAME_WIDTH = 20
+_SHORT_HEADING = 7
 _GUTTER = 2
 
 _SOLVER_KEY = (
@@ -37,23 +39,42 @@ def print_boards(folder: Path, console: Console) -> None:
         _print_board(board, console)
 
 
-def print_table(
+def print_changes(changes: Changes, console: Console) -> None:
+    """Print the changed verdicts, the time ratios, and whether they amount to a regression."""
+    for change in sorted(changes.verdicts, key=lambda change: not change.is_lost):
+        job = f"{change.problem} / {change.formulation} / {change.backend}"
+        line = f"{job}: {change.old} -> {change.new}" + f" ({change.reason})" * bool(change.reason)
+        label = ("lost: ", "bold red") if change.is_lost else "changed: "
+        console.print(Text.assemble(label, printable(line)), soft_wrap=True)
+    if changes.times:
+        console.print(Text("\n" * bool(changes.verdicts) + "Time on verified answers", "bold"))
+        sections = grouped(changes.times, lambda change: change.formulation)
+        _print_table(console, TIME_CHANGE_COLUMNS, sections)
+        console.print()
+    for note in changes.notes:
+        console.print(Text(f"Note: {printable(note)}"))
+    outcome = "Regression" if changes.lost or changes.slower else "No regression"
+    tally = (
+        f": of {counted(changes.jobs, 'job')}, {len(changes.verdicts)} changed verdict and "
+        f"{changes.lost} lost it; {counted(changes.slower, 'pair')} slowed beyond the threshold."
+    )
+    console.print(Text.assemble((outcome, "bold"), tally))
+
+
+def _print_table(
     console: Console, columns: Sequence[Column], sections: Mapping[str, Sequence[Any]]
 ) -> None:
     """Print lines under their sections' titles, in as many of the columns as there is room for."""
     lines = [line for section in sections.values() for line in section]
     widths = _fitted(columns, lines, console.width)
-    for index, (title, section) in enumerate(sections.items()):
-        if index == 0:
-            headings = _grid(widths)
-            headings.add_row(*(Text(column.heading, "dim") for column in widths))
-            console.print(headings)
+    headings = _grid(widths, vertical="bottom")
+    headings.add_row(*(Text(column.heading, "dim") for column in widths))
+    console.print(headings)
+    for title, section in sections.items():
         table = _grid(widths, vertical="top")
         for line in section:
             table.add_row(*(Text(column.text(line)) for column in widths))
-        if title:
-            console.print(Text(printable(title), "bold cyan"))
-        console.print(table)
+        console.print(Text(printable(title), "bold cyan"), table)
 
 
 def _print_board(board: Board, console: Console) -> None:
@@ -76,7 +97,7 @@ def _print_board(board: Board, console: Console) -> None:
     for question, columns, sections, key in parts:
         if sections:
             console.print(Text(f"\n{question}", "bold"))
-            print_table(console, columns, sections)
+            _print_table(console, columns, sections)
             console.print(Text(key, "dim"))
     console.print()
     for note in notes(board, contests):
@@ -89,7 +110,10 @@ def _fitted(columns: Sequence[Column], lines: Sequence[Any], room: int) -> dict[
     for column in columns:
         cells = {column.text(line) for line in lines}
         if not column.spare or cells - {NOTHING, "0"}:
-            widths[column] = max(map(cell_len, [*cells, *column.heading.split()]))
+            heading = (
+                column.heading.split() if len(column.heading) > _SHORT_HEADING else [column.heading]
+            )
+            widths[column] = max(1, *map(cell_len, [*cells, *heading]))
 
     def excess(name_width: int) -> int:
         needed = (min(size, name_width) if it.is_name else size for it, size in widths.items())
@@ -101,7 +125,7 @@ def _fitted(columns: Sequence[Column], lines: Sequence[Any], room: int) -> dict[
     return {it: min(size, name_width) if it.is_name else size for it, size in widths.items()}
 
 
-def _grid(widths: Mapping[Column, int], vertical: Any = "bottom") -> Table:
+def _grid(widths: Mapping[Column, int], vertical: Any) -> Table:
     table = Table.grid(padding=(0, _GUTTER, 0, 0))
     for column, width in widths.items():
         justify: Any = "left" if column.is_name else "right"

@@ -1,0 +1,101 @@
+"""Relaxations as SDPA files, with their known values."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from rabbench.contracts.formulation import Target
+from rabbench.contracts.suite import Case
+from rabbench.errors import unknown_name
+from rabbench.files.sdpa import sdpa_text
+from rabbench.formulations.relaxation import relaxation_program
+from rabbench.judge.known import KnownValues
+from rabbench.report.output import csv_text, require_own, write_text
+
+RELAXATIONS = (Target.LMI, Target.TIGHTENED_LMI)
+VALUES = "values.csv"
+
+_SIGNATURE = "Written by rabbench export."
+_NAME_CHARACTERS = 100
+
+
+class Exported(NamedTuple):
+    """A line of values.csv. The file's optimal value is `value`, and proved to be at least `lower`.
+
+    Both are infinite if it is infeasible. Times `unit`, they are in the problem's own units.
+    """
+
+    file: str
+    problem: str
+    formulation: str
+    set: str
+    sensors: int
+    value: float
+    lower: float
+    unit: float
+
+
+def choose_relaxations(names: Sequence[str]) -> list[Target]:
+    """The relaxations of these names, or both."""
+    for name in names:
+        if name not in RELAXATIONS:
+            raise unknown_name("relaxation", name, RELAXATIONS)
+    return [target for target in RELAXATIONS if target in names or not names]
+
+
+def export(
+    cases: Sequence[Case],
+    targets: Sequence[Target],
+    folder: Path,
+    *,
+    raw: bool = False,
+    advance: Callable[[], None] = lambda: None,
+) -> list[Exported]:
+    """Write each relaxation of each case, and values.csv. `advance` is called after each file."""
+    names = [{it: f"{stem}.{it}.dat-s" for it in targets} for stem in _stems(cases)]
+    openings = {name: f"* {_SIGNATURE}" for files in names for name in files.values()}
+    require_own(folder, openings | {VALUES: ",".join(Exported._fields)})
+    written = []
+    for case, files in zip(cases, names, strict=True):
+        problem = case.build()
+        known, unit = KnownValues(problem), 1.0 if raw else problem.mean_power
+        for target, file in files.items():
+            lower, upper = known[target].lower / unit, known[target].upper / unit
+            line = Exported(file, case.name, target, case.set, case.sensors, upper, lower, unit)
+            tightened = target == Target.TIGHTENED_LMI
+            program = relaxation_program(problem.in_units_of(unit), tightened=tightened)
+            write_text(folder / file, sdpa_text(program, _comments(line)))
+            written.append(line)
+            advance()
+    write_text(folder / VALUES, [csv_text(Exported._fields, written)])
+    return written
+
+
+def _stems(cases: Sequence[Case]) -> list[str]:
+    """File names that stay inside the folder, and apart even where case is ignored."""
+    stems: dict[str, str] = {}
+    for case in cases:
+        stem = re.sub(r"[^\w.=-]+", "_", case.name).lstrip(".-")
+        stem = stem.encode()[:_NAME_CHARACTERS].decode(errors="ignore") or "problem"
+        while stem.casefold() in stems:
+            stem += f"-{len(stems) + 1}"
+        stems[stem.casefold()] = stem
+    return list(stems.values())
+
+
+def _comments(line: Exported) -> Iterator[str]:
+    """Short lines of ASCII, which is all that some readers take."""
+    yield _SIGNATURE
+    yield f"problem: {ascii(line.problem)[:_NAME_CHARACTERS]}"
+    yield f"relaxation: {line.formulation}, set {line.set}, N = {line.sensors}"
+    yield "form: minimise c'x subject to sum(x_i F_i) - F_0 >= 0, or its dual:"
+    yield "  maximise tr(F_0 Y) subject to tr(F_i Y) = c_i, Y >= 0."
+    yield "  Both have the value below, which SDPA and CSDP print with this sign."
+    yield "  A solver that minimises -tr(F_0 Y) prints its negative."
+    if line.value == float("inf"):
+        yield "optimal value: inf (no x is feasible)"
+    else:
+        yield f"optimal value: {line.value:.12g}"
+        yield f"proved lower bound: {line.lower:.12g}"
+    yield f"unit: {line.unit:.12g} (multiply by it for the problem's own units)"
