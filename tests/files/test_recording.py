@@ -162,6 +162,15 @@ def test_a_file_cut_short_anywhere_is_refused(path, save):
             read_recording(path)
 
 
+def test_an_unknown_matlab_type_is_refused(path):
+    NAMED["v5"](path, {"X": np.ones((2, 3))})
+    path.write_bytes(
+        path.read_bytes().replace(struct.pack("<2I", 9, 48), struct.pack("<2I", 8, 48))
+    )
+    with pytest.raises(InputError, match="unknown type 8"):
+        read_recording(path)
+
+
 class Trap:
     def __reduce__(self):
         return pytest.fail, ("A pickle was loaded.",)

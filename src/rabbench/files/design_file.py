@@ -41,7 +41,8 @@ def read_design(path: Path, given: Mapping[str, Any]) -> Design:
     if "steering" in options:
         options["steering"] = read_vector(options["steering"], "steering")
     taken = {name: recording.extras[name] for name in _gaps(options, recording.extras)}
-    design = design_problem(recording.measurement, DesignOptions(**(options | taken)))
+    options.update(taken)
+    design = design_problem(recording.measurement, DesignOptions(**options))
 
     notes = list(recording.notes)
     if taken:

@@ -1,13 +1,14 @@
 """MATLAB files up to version 7, with the arrays inside their structs and cells."""
 
 import math
+import os
 import struct
 import warnings
 import zlib
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import scipy.io
@@ -23,7 +24,8 @@ NUMERIC_CLASSES = (
 
 _KIND = "a MATLAB file"
 _HEADER_BYTES = 128
-_COMPRESSED = 15
+_MATRIX, _COMPRESSED = 14, 15
+_ELEMENT_TYPES = {*range(1, 8), 9, 12, 13, _MATRIX, 16, 17, 18}
 
 
 def is_matlab(head: bytes) -> bool:
@@ -64,15 +66,28 @@ def _unpacked_size(path: Path) -> int:
         tag = struct.Struct("<2I" if header.endswith(b"IM") else ">2I")
         while (start := stream.tell()) < end:
             kind, stored = tag.unpack(stream.read(tag.size))
-            if start + tag.size + stored > end:
+            stop = start + tag.size + stored
+            if stop > end:
                 raise EOFError("it ends inside a variable")
             if kind == _COMPRESSED:
                 opening = zlib.decompressobj().decompress(stream.read(min(stored, 4096)), tag.size)
                 total += tag.unpack(opening)[1]
             else:
+                _require_known_types(stream, tag, stop)
                 total += stored
-            stream.seek(start + tag.size + stored)
+            stream.seek(stop)
     return total
+
+
+def _require_known_types(stream: IO[bytes], tag: struct.Struct, stop: int) -> None:
+    """SciPy ends the process at an unknown type, and a plain variable has no checksum."""
+    while stream.tell() + tag.size <= stop:
+        word, stored = tag.unpack(stream.read(tag.size))
+        inline, kind = divmod(word, 2**16)
+        if kind not in _ELEMENT_TYPES:
+            raise ValueError(f"an element has the unknown type {kind}")
+        if not inline and kind != _MATRIX:
+            stream.seek(stored + -stored % 8, os.SEEK_CUR)
 
 
 def _load(path: Path, name: str) -> np.ndarray:

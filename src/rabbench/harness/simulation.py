@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from rabbench.contracts.accuracy import Accuracy
 from rabbench.errors import InputError, unknown_name
 from rabbench.linalg import Complex
 from rabbench.plugins.contestants import choose_formulation
@@ -17,7 +18,7 @@ from rabbench.problems.measurement import MOST_SENSORS
 from rabbench.problems.problem import Problem
 from rabbench.problems.scene import Scene
 from rabbench.problems.uncertainty import SET_NAMES
-from rabbench.solving import solve
+from rabbench.solving import attempt, solve
 
 PAPER_SETS = ("A1", "A2", "A3")
 SNRS_DB = (-10.0, -5.0, 0.0, 5.0, 10.0, 15.0, 20.0, 23.0, 25.0, 30.0, 35.0, 40.0)
@@ -136,8 +137,12 @@ def curves_csv(points: Iterable[Point]) -> bytes:
 
 
 def _weights(problem: Problem, method: Method) -> Complex | None:
-    if choose_formulation(method.name).plugin.unsuited(problem):
+    formulation = choose_formulation(method.name)
+    if formulation.plugin.unsuited(problem):
         return None
+    if method.name in ("socp", "mvdr-rab"):
+        # SINR ignores the scale of weights, and proving their gain would double the time.
+        return attempt(problem, formulation, None, Accuracy.MEDIUM).outcome.weights
     return solve(problem, method.name, method.backend).weights
 
 

@@ -1,6 +1,7 @@
 """The paper's figures: mean output SINR with 95% confidence bands."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -50,18 +51,19 @@ def curve_figures(experiment: Experiment, points: Sequence[Point]) -> dict[str, 
     return figures
 
 
-def _looks(method: Method, order: list[str], sets: list[str]) -> dict[str, str]:
+def _looks(method: Method, order: list[str], sets: list[str]) -> dict[str, Any]:
     """Colour and marker tell the method, and a dashed line with open markers the second set."""
     name = style.plain(_NAMES.get(method.name, method.name))
-    looks = style.series_style(order.index(method.name))
+    looks: dict[str, Any] = {**style.series_style(order.index(method.name))}
+    # Other methods often coincide with the QMI, whose larger markers then show behind theirs.
+    looks["markersize"] = 7 if method.name == "qmi" else 4
     looks["label"] = f"{name}, {method.set}" if len(sets) > 1 else name
     return looks | ({"linestyle": "--", "mfc": "white"} if method.set != sets[0] else {})
 
 
-def _draw(axes: Axes, curve: list[Point], field: str, looks: dict[str, str]) -> None:
+def _draw(axes: Axes, curve: list[Point], field: str, looks: dict[str, Any]) -> None:
     rows = [(getattr(point, field), point.sinr_db, point.standard_error_db) for point in curve]
     x, mean, error = np.array(sorted(rows, key=lambda row: row[0]), float).T
     reach = _STANDARD_ERRORS * error
     axes.fill_between(x, mean - reach, mean + reach, color=looks["color"], alpha=0.18, linewidth=0)
-    (line,) = axes.plot(x, mean, linewidth=1.4, markersize=4.5)
-    line.set(**looks)
+    axes.plot(x, mean, linewidth=1.4, **looks)

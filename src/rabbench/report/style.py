@@ -1,7 +1,8 @@
-"""One look for every figure. Nothing here touches pyplot or Matplotlib's global settings."""
+"""One look for every figure. Nothing here uses pyplot or leaves a global setting changed."""
 
 import io
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -48,5 +49,7 @@ def plain(text: str) -> str:
 def render(figure: Figure, kind: str, dpi: int = 160) -> bytes:
     """The figure as the bytes of a "png", "pdf" or "svg" file."""
     stream = io.BytesIO()
-    figure.savefig(stream, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
+    # Journals refuse the Type 3 fonts that a PDF gets by default.
+    with rc_context({"pdf.fonttype": 42}):
+        figure.savefig(stream, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
     return stream.getvalue()
