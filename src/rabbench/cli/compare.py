@@ -48,7 +48,9 @@ def compare(
         str, typer.Option(metavar="LEVEL", help="The pass mark: low 1e-3, medium 1e-5, high 1e-7.")
     ] = "medium",
     raw: Annotated[bool, typer.Option("--raw", help="Do not normalise the covariance.")] = False,
-    repeats: Annotated[int, typer.Option(min=1, metavar="N", help="Runs of each job.")] = 1,
+    repeats: Annotated[
+        int, typer.Option(min=1, max=10**6, metavar="N", help="Runs of each job.")
+    ] = 1,
     seed: Annotated[int, typer.Option(metavar="N", help="Seeds the order of the jobs.")] = 0,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each job.")] = 60,
     memory_limit: Annotated[

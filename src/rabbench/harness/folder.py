@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, pairwise
 from pathlib import Path
 
 from rabbench.contracts.suite import Case
@@ -10,7 +11,7 @@ from rabbench.errors import InputError
 from rabbench.files.problem_file import load_problem
 from rabbench.harness.fingerprints import GENERATOR, fingerprint
 from rabbench.harness.manifest import MANIFEST, Conditions, Manifest
-from rabbench.harness.record import NO_BACKEND, Row
+from rabbench.harness.record import NO_BACKEND, Row, is_torn
 from rabbench.harness.sizes import format_size
 from rabbench.problems.problem import Problem
 
@@ -37,11 +38,11 @@ class Results:
 
     def rows(self) -> Iterator[Row]:
         """The rows, one at a time. A torn last line is passed over, and other damage an error."""
-        for number, line in self.lines():
+        for (number, line), (_, following) in pairwise(chain(self.lines(), [(0, b"")])):
             try:
                 yield Row.from_line(line)
             except InputError as error:
-                if line.endswith(b"\n"):
+                if following or not is_torn(line):
                     place = f"Line {number} of {self.path / ROWS}"
                     raise InputError(f"{place} is damaged: {error}.") from None
 

@@ -14,7 +14,7 @@ from rabbench.errors import InputError
 from rabbench.files.problem_file import save_problem
 from rabbench.harness.folder import ROWS, Results, stored_problem
 from rabbench.harness.manifest import MANIFEST, Conditions, Machine, Manifest, Run
-from rabbench.harness.record import Row
+from rabbench.harness.record import Row, is_torn
 from rabbench.harness.selection import Selected
 from rabbench.harness.sizes import format_size
 from rabbench.problems.problem import Problem
@@ -109,17 +109,14 @@ class Ledger:
             self.results = replace(self.results, manifest=manifest)
 
     def _mend_last_line(self) -> None:
-        last = b""
+        start, last = 0, b"\n"
         with (self.results.path / ROWS).open("rb") as stream:
-            for last in stream:  # noqa: B007
-                pass
-        if last.endswith(b"\n"):
-            return
-        try:
-            Row.from_line(last)
-        except InputError:
-            self._stream.truncate(self._stream.seek(0, os.SEEK_END) - len(last))
-        else:
+            for line in stream:
+                if line.strip():
+                    start, last = stream.tell() - len(line), line
+        if is_torn(last):
+            self._stream.truncate(start)
+        elif not last.endswith(b"\n"):
             self._stream.write(b"\n")
 
 

@@ -12,6 +12,7 @@ from rabbench.judge.assessment import Assessment
 # The backend of a baseline.
 NO_BACKEND = "none"
 
+_MOST_REPEATS = 10**6
 _FIRST = ("problem", "formulation", "backend", "repeat", "verdict", "reason", "seconds")
 # These are written even as null. Any other field is left out where it has no value.
 _ALWAYS = frozenset(_FIRST) | {
@@ -92,7 +93,19 @@ class Row(Assessment):
     @classmethod
     def from_line(cls, line: bytes) -> "Row":
         """The row of a line, or an InputError that says what is wrong with it."""
-        return from_plain(cls, parse_json(line))
+        row = from_plain(cls, parse_json(line))
+        if not 0 <= row.repeat < _MOST_REPEATS:
+            raise InputError(f"repeat: {row.repeat} is out of range")
+        return row
+
+
+def is_torn(line: bytes) -> bool:
+    """Whether a line was cut short, as opposed to being whole and wrong."""
+    try:
+        json.loads(line.decode(errors="replace"))
+    except (ValueError, RecursionError):
+        return True
+    return False
 
 
 def parse_json(text: bytes) -> Any:

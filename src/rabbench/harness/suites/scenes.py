@@ -14,9 +14,9 @@ _SCALING_SENSORS = (8, 16, 32, 64, 128, 256, 512, 1024)
 
 
 def _quick() -> Iterator[Case]:
-    for name in SET_NAMES:
-        yield Case(f"quick-{name}", Recipe(Scene.narrowed(_QUICK_SENSORS), name))
-    yield Case("quick-A5-rank-two", Gap("A5", 4, 30, 21, 20, 0.9, 0.4, 8).recipe)
+    for seed, name in enumerate(SET_NAMES):
+        yield Case(f"quick-{name}", Recipe(Scene.narrowed(_QUICK_SENSORS, snr_db=0), name, seed))
+    yield Case("quick-A5-rank-two", Gap("A5", 4, 42, 35, -10, 0.3, 0.4, 0).recipe)
 
 
 def _paper() -> Iterator[Case]:

@@ -1,0 +1,55 @@
+"""What the harness itself costs a job, in time and in the main process's memory."""
+
+import time
+
+import psutil
+import pytest
+
+from rabbench import Scene
+from rabbench.contracts.suite import Case
+from rabbench.harness.fingerprints import fingerprint
+from rabbench.harness.manifest import Conditions
+from rabbench.harness.running import job
+from rabbench.harness.running.plan import Plan, choose_pairs
+from rabbench.harness.running.run import run_plan
+from rabbench.harness.selection import Selected
+
+EARLY, LATE = 2_000, 20_000
+
+
+@pytest.fixture
+def judged(monkeypatch):
+    """Judging is not overhead, so every job gets the first one's assessment."""
+    first, assess = [], job.assess
+
+    def assess_once(attempt, known):
+        if not first:
+            first.append(assess(attempt, known))
+        return first[0]
+
+    monkeypatch.setattr(job, "assess", assess_once)
+
+
+def test_overhead_and_memory_over_twenty_thousand_jobs(benchmark, tmp_path, judged):
+    problem = Scene().problem("A5")
+    problems = [Selected(Case("paper-A5", problem), fingerprint(problem), "overhead")]
+    plan = Plan(problems, choose_pairs(["delay-and-sum"], []), Conditions(), repeats=LATE)
+
+    def run():
+        resident, solving = {}, 0.0
+        with run_plan(plan, tmp_path) as running:
+            next(running.rows)  # Starting and warming the worker is paid once, not for each job.
+            began = time.perf_counter()
+            for count, row in enumerate(running.rows, 2):
+                assert row.verdict == "verified"
+                solving += row.seconds
+                if count in (EARLY, LATE):
+                    resident[count] = psutil.Process().memory_info().rss
+            overhead = (time.perf_counter() - began - solving) / (LATE - 1)
+        return overhead, resident[LATE] / resident[EARLY]
+
+    overhead, growth = benchmark.pedantic(run, rounds=1)
+    benchmark.extra_info.update(overhead_seconds=overhead, memory_growth=growth)
+    print(f"\n{1e3 * overhead:.2f} ms a job; memory ×{growth:.4f} from {EARLY} to {LATE} jobs")
+    assert overhead <= 5e-3
+    assert growth <= 1.02

@@ -1,0 +1,129 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from rabbench import InputError, Scene, save_problem
+from rabbench.contracts.accuracy import Accuracy
+from rabbench.harness.folder import Results, stored_problem
+from rabbench.harness.ledger import open_ledger
+from rabbench.harness.machine import this_machine
+from rabbench.harness.manifest import Conditions, Run
+from rabbench.harness.selection import select
+from tests.harness.support import made_up_row
+
+CONDITIONS = Conditions(time_limit=2.5, memory_limit=512 * 2**20)
+
+
+@pytest.fixture
+def out(tmp_path):
+    """A row for a stored problem, and one for a recipe."""
+    save_problem(Scene.narrowed(4).problem("A5"), tmp_path / "my data.npz")
+    problems = select([tmp_path / "my data.npz"], "quick", names=["my data", "quick-A1"])
+    run = Run("", tuple(item.fingerprint for item in problems), (("qmi", "native"),))
+    with open_ledger(tmp_path / "out", CONDITIONS) as ledger:
+        ledger.begin(run, problems)
+        for item in problems:
+            row = made_up_row(problem=item.case.name, fingerprint=item.fingerprint)
+            ledger.append(row, this_machine(), {"numpy": "2"})
+    return tmp_path / "out"
+
+
+def edit_manifest(out, edit):
+    data = json.loads((out / "manifest.json").read_text())
+    edit(data)
+    (out / "manifest.json").write_text(json.dumps(data))
+
+
+def begin_again(out):
+    with open_ledger(out, CONDITIONS) as ledger:
+        ledger.begin(replace(ledger.results.manifest.runs[0], started="later"), [])
+
+
+def test_a_folder_gives_back_its_plan_and_problems(out):
+    results = Results.open(out)
+    stored, generated = results.rows()
+    assert results.manifest.planned() == {stored.key, generated.key}
+    assert results.problem(stored).uncertainty.name == "A5"
+    assert results.problem(generated).sensors == 6
+    assert len(list((out / "problems").iterdir())) == 1
+    assert [item.case.name for item in select(suite=str(out))] == ["my data", "quick-A1"]
+
+
+def test_each_job_has_a_command(out):
+    results = Results.open(out)
+    rest = "--formulation qmi --backend native --time-limit 2.5 --memory-limit 512M"
+    assert list(map(results.command, results.rows())) == [
+        f"rabbench compare --suite RESULTS --problem 'my data' {rest}",
+        f"rabbench compare --suite quick --problem quick-A1 {rest}",
+    ]
+
+
+def test_a_changed_problem_is_noticed(out):
+    stored, generated = Results.open(out).rows()
+    save_problem(Scene.narrowed(4).problem("A5", seed=1), stored_problem(out, stored.fingerprint))
+    edit_manifest(
+        out, lambda data: data["problems"][generated.fingerprint]["recipe"].update(seed=1)
+    )
+    for row in (stored, generated):
+        with pytest.raises(InputError, match="has been changed"):
+            Results.open(out).problem(row)
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda data: data.update(format=2, runs="new"), "newer format, 2"),
+        (lambda data: data.pop("format"), "damaged.*format"),
+        (lambda data: data["conditions"].update(time_limit="x"), "conditions: time_limit"),
+    ],
+)
+def test_a_newer_or_damaged_manifest_is_refused_by_reader_and_writer(out, edit, message):
+    edit_manifest(out, edit)
+    for use in (Results.open, begin_again):
+        with pytest.raises(InputError, match=message):
+            use(out)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"accuracy": Accuracy.HIGH}, "--accuracy was medium and is now high"),
+        ({"raw": True}, "--raw was off and is now on"),
+        ({"time_limit": 3.0}, "--time-limit was 2.5 and is now 3"),
+        ({"memory_limit": 2**31}, "--memory-limit was 512M and is now 2G"),
+    ],
+)
+def test_other_conditions_are_refused_by_name(out, change, message):
+    with pytest.raises(InputError, match=message), open_ledger(out, replace(CONDITIONS, **change)):
+        pass
+
+
+@pytest.mark.parametrize(
+    "tear",
+    [
+        lambda text: text + text[:70],
+        lambda text: text + text[:70] + b"\n",
+        lambda text: text + b"\0" * 50,
+        lambda text: text[:-1],
+    ],
+)
+def test_a_torn_last_line_is_mended_and_nothing_else_changes(out, tear):
+    before = {path: path.read_bytes() for path in out.glob("*.json*")}
+    (out / "results.jsonl").write_bytes(tear(before[out / "results.jsonl"]))
+    assert len(list(Results.open(out).rows())) == 2
+    begin_again(out)
+    assert {path: path.read_bytes() for path in before} == before
+
+
+@pytest.mark.parametrize(("line", "number"), [(b"oops\n%b", 1), (b'%b{"problem":1}\n', 3)])
+def test_other_damage_names_its_line(out, line, number):
+    (out / "results.jsonl").write_bytes(line % (out / "results.jsonl").read_bytes())
+    with pytest.raises(InputError, match=f"Line {number} of .* is damaged"):
+        list(Results.open(out).rows())
+
+
+def test_rows_without_a_manifest_are_not_written_over(out):
+    (out / "manifest.json").unlink()
+    with pytest.raises(InputError, match="has rows but no manifest"):
+        begin_again(out)

@@ -1,0 +1,64 @@
+from dataclasses import replace
+
+from rabbench.harness.manifest import Conditions, Machine
+from rabbench.harness.running.dispatch import dispatch
+from rabbench.harness.running.history import History
+from rabbench.harness.running.job import Done
+from rabbench.harness.running.plan import Plan, choose_pairs
+from rabbench.harness.running.pool import Site, SiteLost
+from rabbench.harness.running.schedule import Schedule
+from rabbench.harness.selection import select
+from rabbench.judge.assessment import Assessment, Verdict
+from tests.harness.support import made_up_row
+
+PAIRS = [("qmi", name) for name in "abcde"]
+PLAN = Plan(select(sets=["A1", "A2"]), PAIRS, Conditions(), repeats=3)
+
+
+def succeed(job):
+    return Done(job.row(Assessment(Verdict.VERIFIED)))
+
+
+def site(processor, slot=succeed):
+    return Site(Machine(processor, 1, 1, "", "", ""), {}, [lambda job: slot(job)], 1)
+
+
+def rows(sites, earlier=()):
+    history = History(earlier)
+    return [done.row for _, done in dispatch(Schedule(PLAN, history), history, lambda: sites)]
+
+
+def test_repeats_are_interleaved_in_a_seeded_order():
+    order = list(PLAN.order(PLAN.problems[0]))
+    assert [key.repeat for key in order] == [0] * 5 + [1] * 5 + [2] * 5
+    assert len({tuple(key.backend for key in order[i : i + 5]) for i in (0, 5, 10)}) > 1
+    assert order == list(PLAN.order(PLAN.problems[0]))
+    assert order != list(replace(PLAN, seed=1).order(PLAN.problems[0]))
+
+
+def test_baselines_run_once_and_only_when_named():
+    assert not [pair for pair in choose_pairs([], []) if pair[1] == "none"]
+    assert choose_pairs(["mvdr", "qmi", "qmi"], ["native", "cvxpy:scs", "native"]) == [
+        ("mvdr", "none"),
+        ("qmi", "native"),
+        ("qmi", "cvxpy:scs"),
+    ]
+
+
+def test_a_begun_problem_stays_on_its_kind_of_machine():
+    sites = [site("fast"), site("slow")]
+    begun, slow = PLAN.problems[0].fingerprint, sites[1].machine.fingerprint
+    found = rows(sites, [made_up_row(fingerprint=begun, backend="a", machine=slow)])
+    assert len(found) == len(PLAN) - 1
+    assert {row.machine for row in found if row.fingerprint == begun} == {slow}
+
+
+def test_a_job_that_keeps_losing_its_worker_is_crashed_and_the_rest_finish():
+    def fragile(job):
+        if job.key.backend == "c":
+            raise SiteLost
+        return succeed(job)
+
+    found = rows([site("any", fragile)])
+    assert len({row.key for row in found}) == len(found) == len(PLAN)
+    assert all((row.verdict == "crashed") == (row.backend == "c") for row in found)
