@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from rabbench.beamforming import beamform
     from rabbench.errors import InputError
     from rabbench.files.problem_file import load_problem, save_problem
     from rabbench.judge.assessment import Status
@@ -28,6 +29,7 @@ __all__ = [
     "Solution",
     "Status",
     "UncertaintySet",
+    "beamform",
     "certify",
     "load_problem",
     "save_problem",
@@ -44,6 +46,7 @@ _HOMES = {
     "Solution": "solving",
     "Status": "judge.assessment",
     "UncertaintySet": "problems.uncertainty",
+    "beamform": "beamforming",
     "certify": "judge.certificate",
     "load_problem": "files.problem_file",
     "save_problem": "files.problem_file",

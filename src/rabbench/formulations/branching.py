@@ -16,7 +16,6 @@ from rabbench.linalg import Complex
 from rabbench.problems.multipliers import Linear
 from rabbench.problems.problem import Problem
 from rabbench.spectral.boundary import Boundary, Edge, cut_slope
-from rabbench.spectral.covering import NO_GAIN
 from rabbench.spectral.frame import Frame
 
 # The search closes its gap to this share of the pass mark, and leaves the rest to the solver.
@@ -60,7 +59,7 @@ class _Search:
         cost = program.objective.at(answer.primal)
         lowered = point._replace(y=min(point.y, self.boundary.ceiling(point.s, point.mu)))
         gain = lowered.floor(uncertainty)
-        if gain > NO_GAIN * lowered.floor_terms(uncertainty):
+        if gain > lowered.floor_noise(uncertainty):
             self.attained = max(self.attained, -cost * gain / max(point.floor(uncertainty), gain))
             weights = self.frame.weights(lowered)
             if weights is not None and self.frame.output_power(weights) < self.objective:

@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rabbench.errors import InputError
-from rabbench.linalg import Complex
+from rabbench.linalg import EPSILON, Complex
 from rabbench.problems import checks
 from rabbench.problems.problem import Problem
-from rabbench.spectral.covering import NO_GAIN
 from rabbench.spectral.minimum import minimise
 
 _TOLERANCE = 1e-10
@@ -31,7 +30,7 @@ class Certificate:
 def certify(problem: Problem, weights: ArrayLike) -> Certificate:
     """Bracket the worst-case gain of weights from anywhere, to a relative 1e-8 or better.
 
-    A gain below 1e-13·‖w‖²·N cannot be told from rounding, and has `lower` 0.
+    Rounding limits that for a gain below 1e-7·‖w‖²·N, and one that it swamps has `lower` 0.
     """
     require_problem(problem)
     w = checks.vector("weights", weights)
@@ -48,7 +47,9 @@ def certify(problem: Problem, weights: ArrayLike) -> Certificate:
     witness = basis @ least.witness(diagonal, uncertainty)
     length, amplitude = peak * abs(complex(triangle[0, 0])), abs(complex(np.vdot(w, witness)))
     upper = amplitude * amplitude
-    is_robust = least.best.bound > NO_GAIN * len(w)
+    # Once the sector is in play, eigenvalues are only exact to rounding of ‖w‖².
+    noise = len(w) * EPSILON if least.best.multipliers.s else (8 * len(w) * EPSILON) ** 2
+    is_robust = least.best.bound > noise * uncertainty.norm_max
     return Certificate(
         min(least.best.bound * length * length, upper) if is_robust else 0.0, upper, witness
     )

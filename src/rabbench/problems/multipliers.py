@@ -10,6 +10,8 @@ from rabbench.problems.uncertainty import UncertaintySet
 # A linear function of (s, y, μ), as its three coefficients.
 Linear = tuple[float, float, float]
 
+_NOISE = 1e-14
+
 
 class Multipliers(NamedTuple):
     """s ≥ 0 for the sector, y for the norm and μ ≥ 0 for the ball.
@@ -38,7 +40,13 @@ class Multipliers(NamedTuple):
     def floor_terms(self, uncertainty: UncertaintySet) -> float:
         """The size of the terms that add up to n, which sets its rounding error."""
         by_s, by_y, by_mu = self.floor_tangent(uncertainty)
-        return abs(by_s * self.s) + abs(by_y * self.y) + by_mu * self.mu
+        sector, norm = uncertainty.sector, uncertainty.norm_max
+        by_s = abs(by_s) + (sector.size * norm if sector else 0.0)
+        return by_s * self.s + by_y * abs(self.y) + (by_mu + norm * by_mu**0.5) * self.mu
+
+    def floor_noise(self, uncertainty: UncertaintySet) -> float:
+        """The n below which rounding may be all there is, so that nothing is proved."""
+        return _NOISE * self.floor_terms(uncertainty)
 
     def dot(self, linear: Linear) -> float:
         """A linear function's value here."""

@@ -13,6 +13,8 @@ from rabbench.linalg import Complex, Real, squared_norm
 _LOG_SHIFT_MIN, _LOG_SHIFT_MAX = math.log(1e-60), math.log(1e18)
 # A centre with no part along the lowest axis is given this much, so that no case is special.
 _NUDGE = 1e-25
+# Below this, 1 − cos² has lost too many digits to serve as sin².
+_SMALL_ANGLE = 0.01
 
 
 class SecularSolution(NamedTuple):
@@ -24,14 +26,23 @@ class SecularSolution(NamedTuple):
     mu: float
 
 
+class _State(NamedTuple):
+    """At one λ: `excess` is positive while the angle to the centre is more than the ball allows."""
+
+    excess: float
+    norm: float
+    bound: float
+    mean_inverse: float
+
+
 def least_in_ball(
     diagonal: Real, centre: Complex, epsilon: float, norms: tuple[float, float]
 ) -> SecularSolution:
     """Minimise Σ dᵢ|aᵢ|² subject to ‖a − c‖² ≤ ε and L ≤ ‖a‖² ≤ U, which must have a solution.
 
     The minimiser points along c/(d − y) for some y = min d − λ. As λ grows, its angle to c falls,
-    and λ is where that angle is just what the ball allows at the best squared norm r. The formulas
-    are arranged so that nothing cancels as ε goes to 0 and λ to infinity.
+    and λ is where that angle is just what the ball allows at the best squared norm r. Both sin² and
+    cos² of each angle are kept, so that nothing cancels for a tiny ball or for a huge one.
     """
     lowest = int(diagonal.argmin())
     least = float(diagonal[lowest])
@@ -43,31 +54,40 @@ def least_in_ball(
         centre[lowest] = _NUDGE * math.sqrt(total)
     shares = (centre.real**2 + centre.imag**2) / total
 
-    def state(log_shift: float) -> tuple[float, float, float, float, float]:
+    kappa = total - epsilon
+    mixed = np.array([shares, shares * gaps])
+
+    def state(log_shift: float) -> _State:
         shift = scale * math.exp(log_shift)
         inverse = 1 / (gaps + shift)
-        weights = shares * inverse
-        mean_inverse = float(shares.dot(inverse))
-        mean_gap = float(weights.dot(gaps)) / mean_inverse
-        spread = (gaps - mean_gap) * inverse
-        sine = float(shares.dot(spread * spread)) * mean_inverse**2 / float(weights.dot(inverse))
-        mean = least + mean_gap
+        mean_inverse, weighted_gap = mixed.dot(inverse).tolist()
+        mean_square = float(shares.dot(inverse * inverse))
+        cosine = mean_inverse**2 / mean_square
+        sine = 1 - cosine
+        if sine < _SMALL_ANGLE:
+            spread = (gaps - weighted_gap / mean_inverse) * inverse
+            sine = cosine * float(shares.dot(spread * spread))
+        mean = least + weighted_gap / mean_inverse
         free = total + epsilon - 2 * total * mean_inverse * mean
         norm = norms[0] if shift <= least else min(max(free, norms[0]), norms[1])
-        return sine, _allowed_sine(norm, total, epsilon), norm, mean, mean_inverse
-
-    def excess(log_shift: float) -> float:
-        sine, allowed, *_ = state(log_shift)
-        return sine - allowed
+        least_cosine = max(norm + kappa, 0.0) ** 2 / (4 * norm * total)
+        if least_cosine < 0.5:
+            most_sine = 1 - least_cosine
+            bound = norm * (least - shift + least_cosine / mean_inverse)
+        else:
+            reach = (math.sqrt(norm) + math.sqrt(total)) ** 2
+            most_sine = (
+                (epsilon - (norm - total) ** 2 / reach) * (reach - epsilon) / (4 * norm * total)
+            )
+            bound = norm * (mean - most_sine / mean_inverse)
+        return _State(sine * least_cosine - most_sine * cosine, norm, bound, mean_inverse)
 
     guess = math.log(max(abs(least) / scale, 1e-3))
-    log_shift = _falling_root(excess, guess)
-    _, allowed, norm, mean, mean_inverse = state(log_shift)
-    shift = scale * math.exp(log_shift)
+    log_shift = _falling_root(lambda x: state(x).excess, guess)
+    found, shift = state(log_shift), scale * math.exp(log_shift)
     point = centre * (shift / (gaps + shift))
-    point *= math.sqrt(norm / squared_norm(point))
-    bound = norm * (mean - allowed / mean_inverse)
-    return SecularSolution(point, bound, least - shift, 1 / (total * mean_inverse))
+    point *= math.sqrt(found.norm / squared_norm(point))
+    return SecularSolution(point, found.bound, least - shift, 1 / (total * found.mean_inverse))
 
 
 def least_on_shell(diagonal: Real, norms: tuple[float, float]) -> SecularSolution:
@@ -78,14 +98,6 @@ def least_on_shell(diagonal: Real, norms: tuple[float, float]) -> SecularSolutio
     point = np.zeros(len(diagonal), complex)
     point[lowest] = math.sqrt(norm)
     return SecularSolution(point, norm * least, least, 0.0)
-
-
-def _allowed_sine(norm: float, total: float, epsilon: float) -> float:
-    """The largest sin² of the angle to the centre that a vector of this squared norm may have."""
-    if norm + total <= epsilon:
-        return 1.0
-    reach = (math.sqrt(norm) + math.sqrt(total)) ** 2
-    return (epsilon - (norm - total) ** 2 / reach) * (reach - epsilon) / (4 * norm * total)
 
 
 def _falling_root(function: Callable[[float], float], guess: float) -> float:

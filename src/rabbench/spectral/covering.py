@@ -7,7 +7,7 @@ from rabbench.problems.multipliers import Linear, Multipliers, response
 from rabbench.spectral.boundary import Boundary, Edge
 from rabbench.spectral.frame import Frame
 
-# An n below this share of the size of M's terms is rounding noise, and proves no beamformer.
+# While no beamformer is known, an n below this share of U counts as none.
 NO_GAIN = 1e-13
 # A curve that is nearly flat needs many points; each time it has used so many, ask for less.
 _POINTS_A_TOLERANCE = 300
@@ -26,13 +26,14 @@ class Tangents:
     merit: float
 
     @classmethod
-    def at(cls, multipliers: Multipliers, frame: Frame, noise: float) -> "Tangents":
-        """The tangents at multipliers whose n has the rounding error `noise`."""
+    def at(cls, multipliers: Multipliers, frame: Frame) -> "Tangents":
+        """The tangents at these multipliers."""
         uncertainty = frame.uncertainty
         cost = response(frame.cheapest(multipliers.matrix(uncertainty)), uncertainty)
         floor = multipliers.floor_tangent(uncertainty)
         gain, power = multipliers.dot(floor), multipliers.dot(cost)
-        return cls(multipliers, cost, floor, gain / power if gain > noise and power > 0 else 0.0)
+        has_gain = gain > multipliers.floor_noise(uncertainty) and power > 0
+        return cls(multipliers, cost, floor, gain / power if has_gain else 0.0)
 
     def margin(self, merit: float) -> Linear:
         """A linear function that is negative wherever the true merit exceeds `merit`."""
@@ -58,13 +59,13 @@ def cover(frame: Frame, boundary: Boundary, tolerance: float, most_merit: float)
     The tangents at each end of an interval rule out a stretch next to that end. The interval is
     done when the two stretches meet, and is otherwise split in the middle of what they leave.
     """
-    noise = NO_GAIN * frame.uncertainty.norm_max
 
     def visit(theta: float) -> _Point:
         edge = boundary.at(theta)
-        return edge, Tangents.at(edge.multipliers, frame, noise)
+        return edge, Tangents.at(edge.multipliers, frame)
 
     left, right = visit(0.0), visit(1.0)
+    noise = NO_GAIN * frame.uncertainty.norm_max
     best = max(left[1], right[1], key=lambda tangents: tangents.merit)
     queue, points = [(0.0, 0.0, left, right)], 2
     while queue and (level := best.merit * (1 + tolerance)) < most_merit:

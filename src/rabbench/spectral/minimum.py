@@ -15,7 +15,8 @@ from rabbench.problems.secular import least_in_ball, least_on_shell
 from rabbench.problems.uncertainty import ROUNDING, UncertaintySet
 from rabbench.spectral.witness import purify
 
-_MOST_PROBES = 120
+_MOST_PROBES = 200
+# So many steps without progress, at a gap that rounding could explain, end the search.
 _STALLS = 6
 
 
@@ -83,7 +84,8 @@ def minimise(
         share = _outside_share(outside, inside)
         upper = share * outside.cost + (1 - share) * inside.cost
         gap = upper - best.bound
-        stalls = stalls + 1 if gap > 0.99 * last_gap else 0
+        noise = 16 * EPSILON * (largest + best.multipliers.s * size) * uncertainty.norm_max
+        stalls = stalls + 1 if last_gap / 2 < gap < noise else 0
         if gap <= tolerance * upper + negligible or stalls == _STALLS or probes >= _MOST_PROBES:
             return Minimum(best, (outside, inside), upper, probes)
         smooth ^= gap > last_gap / 3

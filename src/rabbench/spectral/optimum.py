@@ -12,7 +12,7 @@ from rabbench.linalg import EPSILON, Complex
 from rabbench.problems.multipliers import Multipliers
 from rabbench.problems.problem import Problem
 from rabbench.spectral.boundary import Boundary
-from rabbench.spectral.covering import NO_GAIN, Tangents, cover
+from rabbench.spectral.covering import Tangents, cover
 from rabbench.spectral.frame import Frame
 from rabbench.spectral.minimum import Minimum, minimise
 
@@ -46,7 +46,7 @@ def _with_one_part(frame: Frame, boundary: Boundary, tolerance: float) -> Optimu
     """On A1 to A3 the curve is one point, and the slope in y there says which case holds."""
     s, mu = boundary.s_unit, boundary.mu_unit
     corner = Multipliers(s, boundary.ceiling(s, 0.0), mu)
-    tangents = Tangents.at(corner, frame, NO_GAIN * frame.uncertainty.norm_max)
+    tangents = Tangents.at(corner, frame)
     if not tangents.merit or tangents.margin(tangents.merit)[1] <= 0:
         return _on_boundary(frame, corner, tangents.merit, steps=1)
     guess = s / corner.dot(tangents.cost)

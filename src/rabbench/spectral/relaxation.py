@@ -9,7 +9,6 @@ from rabbench.linalg import EPSILON, Real
 from rabbench.problems.multipliers import Multipliers, response
 from rabbench.problems.uncertainty import UncertaintySet
 from rabbench.spectral.boundary import Boundary, cut_slope
-from rabbench.spectral.covering import NO_GAIN
 from rabbench.spectral.frame import Frame
 
 _STEPS_A_TOLERANCE = 250
@@ -40,7 +39,7 @@ def relaxation_value(
     corners = _cone_with_gain(uncertainty)
     if tightened:
         corners = _clip(corners, corners @ [-cut_slope(uncertainty), 1.0, 0.0])
-    root, noise = np.sqrt(frame.powers), NO_GAIN * uncertainty.norm_max
+    root = np.sqrt(frame.powers)
     best, rounding, steps = math.inf, 0.0, 0
     while len(corners):
         point = Multipliers(*corners.mean(axis=0).tolist())
@@ -51,10 +50,14 @@ def relaxation_value(
         )
         floor = np.array(point.floor_tangent(uncertainty))
         power, gain = float(cost @ point), float(floor @ point)
+        # Finer than the QMI's test, so that no relaxation is infeasible where the QMI is not.
+        noise = point.floor_noise(uncertainty) / 8
         if gain > noise and 0 < power / gain < best:
             best = power / gain
             rounding = (
-                4 * EPSILON * (float(abs(values).max()) / power + uncertainty.norm_max / gain)
+                4
+                * EPSILON
+                * (float(abs(values).max()) / power + point.floor_terms(uncertainty) / gain)
             )
         if best < math.inf:
             corners = _clip(corners, corners @ (cost * (1 + tolerance) / best - floor))
@@ -88,6 +91,6 @@ def _clip(corners: Real, heights: Real) -> Real:
         if height < 0:
             kept.append(corner)
         if (height < 0) != (heights[following] < 0) and (len(corners) > 2 or index == 0):
-            share = height / (height - heights[following])
-            kept.append((1 - share) * corner + share * corners[following])
+            other = heights[following]
+            kept.append((other * corner - height * corners[following]) / (other - height))
     return np.array(kept).reshape(-1, 3)
