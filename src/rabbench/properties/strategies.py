@@ -51,7 +51,7 @@ def problems(
 
 @st.composite
 def weights(draw: st.DrawFn, problem: Problem) -> Complex:
-    """Nonzero weights for a problem, from ones that point at its set to ones that point anywhere."""
+    """Nonzero weights for a problem: some point at its set, and some point anywhere."""
     uncertainty, size = problem.uncertainty, problem.sensors
     if uncertainty.ball:
         aim = uncertainty.ball.centre

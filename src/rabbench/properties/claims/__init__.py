@@ -1,0 +1,1 @@
+"""What this project claims beyond the paper, and its judge relies on."""

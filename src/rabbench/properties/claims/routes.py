@@ -1,0 +1,42 @@
+"""`native` and the judge against a conic solver."""
+
+from collections.abc import Iterator
+
+from rabbench.contracts.accuracy import Accuracy
+from rabbench.contracts.formulation import Target
+from rabbench.judge.attempt import Attempt
+from rabbench.properties.claims.bounds import beats_nothing
+from rabbench.properties.example import Example
+from rabbench.properties.findings import Finding, Result, equal, premise
+from rabbench.properties.paper.lemmas import gain_agrees
+from rabbench.properties.reference import conic_parts, measured
+
+
+def relaxations_agree(example: Example) -> Iterator[Finding]:
+    """The solver's values of both relaxations and of a worst-case gain are the judge's."""
+    yield gain_agrees(example)
+    for target, run in ((Target.LMI, example.plain), (Target.TIGHTENED_LMI, example.tightened)):
+        if not example.known[target].is_infeasible:
+            error = measured(*conic_parts(run.exchanges[0])).product
+            yield _agrees(example, run, target, error)
+
+
+def qmi_agrees(example: Example) -> Iterator[Finding]:
+    """Branch and bound on the solver finds native's optimum, and no better weights."""
+    premise(example.optimum.weights is not None, "there is a beamformer")
+    run = example.run("qmi")
+    value, weights = run.outcome.value, run.outcome.weights
+    if weights is not None:
+        yield beats_nothing(example, "the solver's weights are no better", weights)
+    # A node's program has the value −1/v, and the search may stop within the pass mark.
+    error = max(measured(*conic_parts(exchange)).product for exchange in run.exchanges)
+    expected = example.optimum.upper / run.unit
+    error = (error * max(expected, value or 0.0) + Accuracy.MEDIUM.pass_mark) * expected
+    yield _agrees(example, run, Target.QMI, error)
+
+
+def _agrees(example: Example, run: Attempt, target: Target, error: float) -> Finding:
+    clause, (lower, upper) = f"the value of {target}", example.known[target]
+    if run.outcome.value is None:
+        return Finding(Result.INCONCLUSIVE, clause, run.outcome.message)
+    return equal(clause, run.outcome.value * run.unit, upper, error * run.unit + upper - lower)

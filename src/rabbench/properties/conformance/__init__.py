@@ -1,0 +1,1 @@
+"""What any backend or formulation must do."""

@@ -1,0 +1,194 @@
+"""The conformance of a backend."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from rabbench.conic.program import Claim, ConicAnswer, ConicProgram
+from rabbench.conic.residuals import residuals
+from rabbench.contracts.backend import Answer, Backend, Program, QmiAnswer, QmiProgram, Settings
+from rabbench.contracts.formulation import Target
+from rabbench.formulations.relaxation import relaxation_program
+from rabbench.judge.certificate import certify
+from rabbench.judge.verdict import WRONG_FACTOR
+from rabbench.linalg import outer, squared_norm
+from rabbench.plugins.contestants import Contestant, choose_formulation
+from rabbench.properties.conformance.trial import (
+    ACCURACY,
+    SCALES,
+    Trial,
+    at_scale,
+    is_unchanged,
+    require_fair,
+    without_beamformer,
+)
+from rabbench.properties.duals import convention_slip, dual_error
+from rabbench.properties.example import Example
+from rabbench.properties.findings import Finding, Result, premise, true
+from rabbench.properties.paper.cases import slack_cut
+from rabbench.properties.programs import eigenvalue_sum_program, gain_program
+from rabbench.properties.runner import Property
+
+# For each kind of program, a formulation that sends one whose value the judge knows.
+_FORMULATIONS = {ConicProgram: "tightened-lmi", QmiProgram: "qmi"}
+
+
+def backend_properties(backend: Contestant[Backend]) -> tuple[Property, ...]:
+    """The five properties of a backend."""
+    tested = _Tested(backend)
+
+    def named(name: str, summary: str, examine: partial[Iterator[Finding]]) -> Property:
+        return Property(f"{backend.label}: {name}", summary, examine)
+
+    known = named("known values", "It finds values that the judge knows.", partial(_known, tested))
+    infeasible = named("infeasible", "It claims no solution where none is.", partial(_none, tested))
+    return (
+        replace(
+            known,
+            constructed=(partial(_known, _Tested(backend, may_raise=False), slack_cut("A1")),),
+        ),
+        named(
+            "dual convention", "Its duals meet the optimality conditions.", partial(_duals, tested)
+        ),
+        replace(infeasible, prepare=without_beamformer),
+        named(
+            "extreme scales", "It is right with R near 1e-12 and 1e12.", partial(_scales, tested)
+        ),
+        named(
+            "inputs unchanged",
+            "It leaves its program and settings alone.",
+            partial(_inputs, tested),
+        ),
+    )
+
+
+@dataclass(frozen=True)
+class _Tested:
+    """An exception is an honest failure, except on the easiest problem."""
+
+    backend: Contestant[Backend]
+    may_raise: bool = True
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(ACCURACY.tolerance, dict(self.backend.options))
+
+    def solve(self, program: Program, settings: Settings | None = None) -> Answer:
+        kind = ConicAnswer if isinstance(program, ConicProgram) else QmiAnswer
+        try:
+            answer = self.backend.plugin.solve(program, settings or self.settings)
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:  # A panic in a solver written in Rust is no Exception.
+            if not self.may_raise:
+                raise
+            return kind(Claim.FAILED, message=f"{type(error).__name__}: {error}")
+        if not isinstance(answer, kind) or not isinstance(answer.claim, Claim):
+            raise TypeError(f"solve must return a {kind.__name__} with a Claim")
+        return answer
+
+    def trials(self, example: Example, *, raw_qmi: bool = False) -> Iterator[Trial]:
+        for kind in self.backend.plugin.kinds:
+            plugin = replace(self.backend.plugin, solve=self.solve, kinds=(kind,))
+            formulation = choose_formulation(_FORMULATIONS[kind])
+            raw = raw_qmi and kind is QmiProgram
+            yield Trial.of(example, formulation, replace(self.backend, plugin=plugin), raw=raw)
+
+    def programs(self, example: Example) -> Iterator[tuple[Program, float]]:
+        """Programs that between them use every part of each kind, and their values."""
+        unit = example.problem.mean_power
+        problem = example.problem.in_units_of(unit)
+        if QmiProgram in self.backend.plugin.kinds:
+            yield QmiProgram(problem), example.known[Target.QMI].upper / unit
+        if ConicProgram not in self.backend.plugin.kinds:
+            return
+        value = example.known[Target.TIGHTENED_LMI].upper / unit
+        yield relaxation_program(problem, tightened=True), value
+        # The constants make each value at least 1, and test that a constant is kept.
+        gain = gain_program(problem.uncertainty, example.weights)
+        shifted = replace(gain, objective=replace(gain.objective, constant=1.0))
+        yield shifted, 1 + certify(problem, example.weights).upper
+        covariance = problem.loaded_covariance
+        yield eigenvalue_sum_program(covariance, 1), float(np.linalg.eigvalsh(covariance)[-1])
+
+
+def _known(tested: _Tested, example: Example) -> Iterator[Finding]:
+    require_fair(example)
+    for program, value in tested.programs(example):
+        answer = tested.solve(program)
+        if isinstance(program, ConicProgram) and isinstance(answer, ConicAnswer):
+            yield _conic_value(program, answer, value)
+    if QmiProgram in tested.backend.plugin.kinds:
+        yield from (trial.finding("the judge's verdict") for trial in tested.trials(example))
+
+
+def _conic_value(program: ConicProgram, answer: ConicAnswer, value: float) -> Finding:
+    if not answer.claim.says_solved:
+        is_false = answer.claim in (Claim.INFEASIBLE, Claim.UNBOUNDED)
+        result = Result.VIOLATED if is_false else Result.INCONCLUSIVE
+        return Finding(result, "it solves a solvable program", f"{answer.claim} {answer.message}")
+    error = residuals(program, answer).primal
+    if error < 1:
+        error = max(error, abs(program.objective.at(answer.primal) / value - 1))
+    return _graded("its point is feasible and has the known value", answer, error)
+
+
+def _graded(clause: str, answer: Answer, error: float) -> Finding:
+    """The judge's rule: a claim of success that misses the pass mark a hundredfold is false."""
+    if error <= ACCURACY.pass_mark:
+        return Finding(Result.HELD, clause)
+    is_false = answer.claim == Claim.SOLVED and not error <= WRONG_FACTOR * ACCURACY.pass_mark
+    detail = f"it says {answer.claim}, and is off by {error:.1e}"
+    return Finding(Result.VIOLATED if is_false else Result.INCONCLUSIVE, clause, detail)
+
+
+def _duals(tested: _Tested, example: Example) -> Iterator[Finding]:
+    require_fair(example)
+    for program, value in tested.programs(example):
+        answer = tested.solve(program)
+        if not answer.claim.says_solved:
+            yield Finding(Result.INCONCLUSIVE, "it answers", answer.message)
+        elif isinstance(program, QmiProgram) and isinstance(answer, QmiAnswer):
+            yield from _proof(program, answer, value)
+        elif isinstance(program, ConicProgram) and isinstance(answer, ConicAnswer):
+            premise(answer.dual, "it gives duals")
+            slip = convention_slip(program, answer)
+            yield true("its duals keep the convention", not slip, slip or "")
+            yield _graded("its duals are optimal", answer, dual_error(program, answer))
+
+
+def _proof(program: QmiProgram, answer: QmiAnswer, value: float) -> Iterator[Finding]:
+    if answer.lower_bound is not None:
+        yield _graded("its lower bound is one", answer, answer.lower_bound / value - 1)
+    if answer.multipliers is not None and answer.weights is not None:
+        uncertainty, (s, _, mu) = program.problem.uncertainty, answer.multipliers
+        floor = answer.multipliers.floor(uncertainty)
+        yield true("its multipliers have s ≥ 0, μ ≥ 0 and n > 0", min(s, mu) >= 0 < floor)
+        slack = outer(answer.weights) - answer.multipliers.matrix(uncertainty) / (floor or 1.0)
+        error = -np.linalg.eigvalsh(slack)[0] / squared_norm(answer.weights)
+        yield _graded("its multipliers prove wwᴴ ⪰ M/n", answer, error)
+
+
+def _none(tested: _Tested, example: Example) -> Iterator[Finding]:
+    premise(example.known[Target.TIGHTENED_LMI].is_infeasible, "the problem is infeasible")
+    for trial in tested.trials(example):
+        yield trial.finding("it says infeasible")
+
+
+def _scales(tested: _Tested, example: Example) -> Iterator[Finding]:
+    """A conic program is stated with R normalised, as in a benchmark. A QMI gets it raw."""
+    require_fair(example)
+    for scale in SCALES:
+        for trial in tested.trials(at_scale(example, scale), raw_qmi=True):
+            yield trial.finding(f"it is right at a scale of {scale:.0e}")
+
+
+def _inputs(tested: _Tested, example: Example) -> Iterator[Finding]:
+    for program, _ in tested.programs(example):
+        copy, settings = deepcopy(program), tested.settings
+        tested.solve(copy, settings)
+        yield true("the program is unchanged", is_unchanged(copy, program))
+        yield true("the settings are unchanged", is_unchanged(settings, tested.settings))

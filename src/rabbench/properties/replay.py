@@ -1,0 +1,34 @@
+"""Saves the problem behind a violation, and writes the command that shows it again."""
+
+import itertools
+import os
+import re
+import shlex
+import tempfile
+from pathlib import Path
+
+from rabbench.files.problem_file import save_problem
+from rabbench.properties.catalogue import Choice
+from rabbench.properties.runner import Row
+
+
+def replay_command(row: Row, choice: Choice, seed: int) -> str:
+    """Without a problem, the violation is a constructed case's, and those always run."""
+    words = ["rabbench", "check"]
+    words += [str(_save(row))] if row.problem else ["--examples", "1"]
+    for option, names in (("--backend", choice.backends), ("--formulation", choice.formulations)):
+        words += [word for name in names for word in (option, name)]
+    return shlex.join([*words, "--only", row.name, "--seed", str(seed)])
+
+
+def _save(row: Row) -> Path:
+    """Under a new name, in the working folder if it can be written to."""
+    assert row.problem
+    folder = Path() if os.access(".", os.W_OK) else Path(tempfile.mkdtemp(prefix="rabbench-"))
+    stem = "violation-" + re.sub(r"[^a-z0-9]+", "-", row.name.lower()).strip("-")[:100]
+    names = (
+        f"{stem}-{number}.npz" if number > 1 else f"{stem}.npz" for number in itertools.count(1)
+    )
+    path = next(folder / name for name in names if not os.path.lexists(folder / name))
+    save_problem(row.problem, path)
+    return path
