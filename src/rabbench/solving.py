@@ -67,12 +67,17 @@ def solve(
     if reason := mismatch(method, engine, problem):
         raise InputError(f"{reason}.")
 
-    run, known = attempt(problem, method, engine, level), KnownValues(problem)
+    try:
+        run = attempt(problem, method, engine, level)
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # A panic in Clarabel is no Exception.
+        return Solution(Status.FAILED, None, None, None, f"{type(error).__name__}: {error}")
     outcome = run.outcome
     if engine and (method.plugin.name, engine.plugin.name) == _REFEREE:
         found = _as_proved(run)
     else:
-        found = rate_beamformer(run, known)
+        found = rate_beamformer(run, KnownValues(problem))
     return Solution(
         *found,
         reason=_reason(found.status, outcome, problem),

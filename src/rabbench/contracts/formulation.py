@@ -101,7 +101,8 @@ class Formulation:
 
     `run(problem, solver)` must not import a modelling layer or ask which backend it has. `kinds`
     are the programs that it can send, best first; a baseline sends none. `options` maps what users
-    may set in square brackets to the defaults. `unsuited(problem)` gives a reason to skip, or None.
+    may set in square brackets to the defaults; a value must have its default's type, and be above 0
+    if the default is. `unsuited(problem)` gives a reason to skip, or None.
     """
 
     name: str

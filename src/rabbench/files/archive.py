@@ -12,9 +12,9 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from rabbench.errors import InputError
+from rabbench.problems.measurement import MOST_SENSORS
 
 MOST_BYTES = 2 * 2**30
-MOST_SENSORS = 4096
 
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -70,10 +70,15 @@ def _read_members(archive: zipfile.ZipFile, path: Path) -> dict[str, NDArray[Any
     return arrays
 
 
+def npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:
+    """The shape and type that an npy stream declares, read without its data."""
+    first = npy.read_magic(stream) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(stream)
+    return shape, dtype
+
+
 def _checked_size(stream: IO[bytes], place: str) -> int:
-    is_first_version = npy.read_magic(stream) == (1, 0)
-    read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
-    shape, _, dtype = read_header(stream)
+    shape, dtype = npy_header(stream)
     if dtype.hasobject:
         raise InputError(
             f"{place} is a pickle, which could run code and is never loaded. Save it as an array "

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from rabbench.errors import InputError
-from rabbench.files.archive import MOST_SENSORS, read_npz
+from rabbench.files.archive import read_npz
 from rabbench.files.atomic import replacing
 from rabbench.problems import checks
+from rabbench.problems.measurement import MOST_SENSORS, too_many_sensors
 from rabbench.problems.problem import Problem, sample_covariance
 from rabbench.problems.uncertainty import UncertaintySet
 
@@ -76,7 +77,7 @@ def _text(value: object) -> str:
 
 def _covariance(arrays: Mapping[str, Any], sensors: int) -> Any:
     if sensors > MOST_SENSORS:
-        raise InputError(f"It has {sensors:,} sensors, and the limit is {MOST_SENSORS:,}.")
+        raise too_many_sensors(sensors)
     if ("covariance" in arrays) == ("snapshots" in arrays):
         raise InputError("A problem file needs either 'covariance' or 'snapshots', and not both.")
     if "covariance" in arrays:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 from numpy.lib import format as npy
 
 from rabbench.errors import InputError, unknown_name
+from rabbench.files.archive import npy_header
 from rabbench.files.hdf5 import hdf5_variables, is_hdf5
 from rabbench.files.matlab import is_matlab, matlab_variables
 from rabbench.files.text_table import read_table
@@ -100,7 +100,7 @@ def _npy_variables(path: Path) -> Variables:
             return np.load(path, allow_pickle=False)
 
     with reading("an npy file"), path.open("rb") as stream:
-        shape, dtype = _npy_header(stream)
+        shape, dtype = npy_header(stream)
     if dtype.hasobject:
         raise InputError(_NO_PICKLES)
     if not is_numeric(dtype):
@@ -118,7 +118,7 @@ def _npz_variables(path: Path) -> Variables:
         for member in archive.namelist():
             if member.endswith(".npy"):
                 with archive.open(member) as stream:
-                    headers[member] = _npy_header(stream)
+                    headers[member] = npy_header(stream)
     if not headers:
         raise InputError("It is a zip file or a workbook with no arrays. Save the data as CSV.")
     variables = {
@@ -130,12 +130,6 @@ def _npz_variables(path: Path) -> Variables:
     if pickled and not any(variable.lengths for variable in variables.values()):
         raise InputError(_NO_PICKLES)
     return variables
-
-
-def _npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:
-    first = npy.read_magic(stream) == (1, 0)
-    shape, _, dtype = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(stream)
-    return shape, dtype
 
 
 def _join_parts(variables: Variables) -> Variables:

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from rabbench.contracts.backend import Backend, Kind, Options
 from rabbench.contracts.formulation import Formulation
@@ -42,6 +42,8 @@ def choose_formulation(text: str) -> Contestant[Formulation]:
         elif type(default) in _KIND_OF_VALUE and type(value) is not type(default):
             wanted = _KIND_OF_VALUE[type(default)]
             raise InputError(f"{formulation.name}'s option {key} must be {wanted}, not {value!r}.")
+        if type(default) in (int, float) and default > 0 >= options[key]:
+            raise InputError(f"{formulation.name}'s option {key} must be above 0, not {value!r}.")
     return Contestant(formulation, options)
 
 
@@ -78,7 +80,7 @@ def mismatch(
     return reason and f"{method.name} does not suit: {reason}"
 
 
-def _parse(text: str, kind: str, known: Mapping[str, Plugin]) -> tuple[Plugin, dict[str, object]]:
+def _parse(text: str, kind: str, known: Mapping[str, Plugin]) -> tuple[Plugin, dict[str, Any]]:
     if not isinstance(text, str) or not (match := _SPECIFICATION.fullmatch(text)):
         raise InputError(f"Cannot read the {kind} {text!r}. Write name or name[option=value,...].")
     name, settings = match.groups()
@@ -88,8 +90,8 @@ def _parse(text: str, kind: str, known: Mapping[str, Plugin]) -> tuple[Plugin, d
     return known[name], _options(settings or "", name, known[name].options)
 
 
-def _options(settings: str, owner: str, allowed: Collection[str]) -> dict[str, object]:
-    options: dict[str, object] = {}
+def _options(settings: str, owner: str, allowed: Collection[str]) -> dict[str, Any]:
+    options: dict[str, Any] = {}
     for setting in filter(str.strip, settings.split(",")):
         key, _, value = (part.strip() for part in setting.partition("="))
         if key not in allowed:

@@ -1,0 +1,111 @@
+"""Each habit of a modelling layer or solver that the adapters deal with."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from rabbench import InputError, Scene
+from rabbench.backends import cvxpy_routes, installed, picos_routes
+from rabbench.conic.residuals import residuals
+from rabbench.formulations.compact import compact_program
+from rabbench.plugin import (
+    Affine,
+    ConicProgram,
+    MatrixInequality,
+    Settings,
+    Sign,
+    relaxation_program,
+)
+from rabbench.plugins.contestants import choose_backend
+from rabbench.plugins.registry import registry
+from rabbench.spectral.frame import Frame
+from tests import references
+from tests.conic.test_residuals import ANSWER, EYE, PROGRAM
+
+PROBLEM = Scene.narrowed(4, snr_db=30).problem("A5")
+PROBLEM = PROBLEM.in_units_of(PROBLEM.mean_power)
+MATRIX_ONLY = ConicProgram(
+    {}, {"X": 2}, Affine(matrices=PROGRAM.objective.matrices), PROGRAM.equalities
+)
+
+
+def answer_of(backend, program, **options):
+    return choose_backend(references.installed(backend)).plugin.solve(
+        program, Settings(1e-8, options)
+    )
+
+
+@pytest.mark.parametrize("backend", references.CONIC_ROUTES)
+def test_every_route_has_the_one_dual_convention(backend):
+    answer = answer_of(backend, PROGRAM)
+    for name, value in {**ANSWER.primal, **ANSWER.dual}.items():
+        assert {**answer.primal, **answer.dual}[name] == pytest.approx(value, abs=1e-5)
+    forms = [
+        MATRIX_ONLY,
+        relaxation_program(PROBLEM, tightened=True),
+        compact_program(Frame.of(PROBLEM)),
+    ]
+    for program in forms:
+        assert max(residuals(program, answer_of(backend, program))) < 1e-5
+
+
+def test_clarabels_dual_is_read_from_both_halves_of_the_embedding():
+    program = relaxation_program(PROBLEM, tightened=True)
+    assert residuals(program, answer_of("cvxpy:clarabel", program)).dual < 1e-7
+
+
+@pytest.mark.parametrize("backend", ["cvxpy:cvxopt", "picos:cvxopt"])
+def test_a_small_real_part_and_a_rounded_asymmetry_survive(backend):
+    nearly_imaginary = np.array([[9e-6, 1j], [-1j, 9e-6]])
+    rounded = 1e9 * EYE + np.array([[0, 1e-7], [0, 0]])
+    for matrix, unit, top in [(nearly_imaginary, 1, 1 + 9e-6), (rounded, 1e9, 1)]:
+        lmi = MatrixInequality(-matrix, {"t": unit * EYE})
+        program = ConicProgram({"t": Sign.FREE}, {}, Affine({"t": 1.0}), lmis={"top": lmi})
+        assert answer_of(backend, program).primal["t"] == pytest.approx(top, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    "backend", [name for name in references.CONIC_ROUTES if "sdpa" not in name]
+)
+def test_an_infeasible_program_is_a_claim_and_not_an_exception(backend):
+    program = replace(PROGRAM, inequalities={"cap": Affine({"t": -1.0}, constant=2.0)})
+    assert answer_of(backend, program).claim == "infeasible"
+
+
+@pytest.mark.parametrize(
+    ("backend", "limit"),
+    [
+        ("cvxpy:clarabel", "max_iter"),
+        ("cvxpy:scs", "max_iters"),
+        ("cvxpy:cvxopt", "max_iters"),
+        ("cvxpy:sdpa", "maxIteration"),
+        ("picos:cvxopt", "max_iterations"),
+        ("picos:qics", "max_iterations"),
+    ],
+)
+def test_an_option_reaches_the_solver_and_does_not_linger(backend, limit):
+    assert limit in registry().backends[backend].options
+    assert answer_of(backend, PROGRAM, **{limit: 2}).claim != "solved"
+    assert max(residuals(PROGRAM, answer_of(backend, PROGRAM))) < 1e-5
+
+
+def test_a_missing_solver_says_how_to_get_it(monkeypatch):
+    monkeypatch.setattr(installed, "find_spec", lambda module: None if module == "qics" else module)
+    found = {backend.name: backend for backend in picos_routes.picos_backends()}
+    assert found["picos:cvxopt"].tested
+    assert not found["picos:mosek"].tested
+    monkeypatch.setitem(registry().backends, "picos:qics", found["picos:qics"])
+    with pytest.raises(InputError, match="pip install qics"):
+        choose_backend("picos:qics")
+
+
+def test_every_solver_of_cvxpy_that_takes_an_lmi_is_offered(monkeypatch):
+    from cvxpy.reductions.solvers.defines import SOLVER_MAP_CONIC
+
+    monkeypatch.setattr(installed, "find_spec", lambda module: module)
+    assert {backend.name for backend in cvxpy_routes.cvxpy_backends()} == {
+        f"cvxpy:{name.lower()}"
+        for name, solver in SOLVER_MAP_CONIC.items()
+        if any("PSD" in cone.__name__ for cone in solver.SUPPORTED_CONSTRAINTS)
+    }

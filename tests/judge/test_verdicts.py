@@ -1,0 +1,143 @@
+"""The judge against backends that lie."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from rabbench import Problem, Scene, UncertaintySet, solve
+from rabbench.plugin import Claim, ConicAnswer, QmiAnswer
+from rabbench.plugins.registry import registry
+from tests.references import judged, reference
+
+PROBLEM = Scene.narrowed(5, snr_db=20).problem("A4")
+RANK_TWO = reference("gap-A5-02")[0]
+
+
+def tampered(change, name="cvxpy:cvxopt", after=0):
+    """An honest backend whose answers, from number `after` on, go through `change`."""
+    honest, answers = registry().backends[name], []
+
+    def solve(program, settings):
+        answers.append(honest.solve(program, settings))
+        return change(answers[-1]) if len(answers) > after else answers[-1]
+
+    return replace(honest, solve=solve)
+
+
+def times(factor, part="primal"):
+    def change(answer):
+        scaled = {name: factor * value for name, value in getattr(answer, part).items()}
+        return replace(answer, **{part: scaled})
+
+    return change
+
+
+@pytest.mark.parametrize("formulation", ["lmi", "tightened-lmi", "blmi", "penalty-blmi", "qmi"])
+@pytest.mark.parametrize(
+    ("change", "verdict"),
+    [
+        (times(1), "verified"),
+        (times(1 + 1e-4), "inaccurate"),
+        (times(1.1), "wrong"),
+        (times(0.9), "wrong"),
+        (times(0), "wrong"),
+        (times(np.nan), "wrong"),
+        (times(np.inf), "wrong"),
+        (lambda answer: replace(times(1.1)(answer), claim=Claim.INEXACT), "inaccurate"),
+        (lambda answer: ConicAnswer(Claim.SOLVED), "wrong"),
+        (lambda answer: ConicAnswer(Claim.INFEASIBLE), "wrong"),
+        (lambda answer: ConicAnswer(Claim.INEXACT_INFEASIBLE), "inaccurate"),
+        (lambda answer: ConicAnswer(Claim.UNBOUNDED), "wrong"),
+        (lambda answer: ConicAnswer(Claim.FAILED), "error"),
+    ],
+)
+def test_a_conic_answer(formulation, change, verdict):
+    found = judged(
+        PROBLEM,
+        f"{formulation}[max_solves=3]" if "blmi" in formulation else formulation,
+        tampered(change),
+    )
+    assert found.verdict == verdict, found.reason
+    assert found.status != "infeasible"
+    assert found.lower_bound is None or found.lower_bound <= found.optimum
+
+
+def test_a_perturbation_that_keeps_the_value_shows_in_the_residual():
+    def perturb(answer):
+        matrix, covariance = answer.primal["W"], PROBLEM.loaded_covariance
+        noise = np.diag(np.arange(5.0)) + 0j
+        noise -= covariance * np.vdot(covariance, noise) / np.vdot(covariance, covariance)
+        return replace(answer, primal={**answer.primal, "W": matrix + 0.01 * noise})
+
+    found = judged(PROBLEM, "tightened-lmi", tampered(perturb))
+    assert found.value == pytest.approx(found.known_value, rel=1e-6)
+    assert found.verdict == "wrong"
+    assert "primal residual" in found.reason
+
+
+@pytest.mark.parametrize(
+    ("change", "verdict"),
+    [
+        (lambda answer: answer, "verified"),
+        (lambda answer: replace(answer, weights=answer.weights * 1.01), "wrong"),
+        (lambda answer: replace(answer, weights=answer.weights * (1 - 1e-4)), "inaccurate"),
+        (lambda answer: replace(answer, weights=answer.weights + 0.02), "wrong"),
+        (lambda answer: replace(answer, weights=answer.weights * np.nan), "wrong"),
+        (lambda answer: QmiAnswer(Claim.INFEASIBLE), "wrong"),
+    ],
+)
+def test_an_answer_to_the_whole_qmi(change, verdict):
+    assert judged(PROBLEM, "qmi", tampered(change, "native")).verdict == verdict
+
+
+def test_solve_keeps_no_bound_that_it_cannot_prove(monkeypatch):
+    def boast(answer):
+        return replace(answer, weights=answer.weights + 0.01, lower_bound=10 * answer.lower_bound)
+
+    monkeypatch.setitem(
+        registry().backends, "liar", replace(tampered(boast, "native"), name="liar")
+    )
+    solution = solve(PROBLEM, "qmi", "liar")
+    assert solution.status == "feasible"
+    assert solution.lower_bound <= solve(PROBLEM).objective
+
+
+@pytest.mark.parametrize("formulation", ["blmi[max_solves=6]", "penalty-blmi[max_solves=3]"])
+@pytest.mark.parametrize(
+    "change", [times(0.5, "dual"), lambda answer: ConicAnswer(Claim.INFEASIBLE)]
+)
+def test_a_step_with_no_known_value_is_judged_too(formulation, change):
+    assert judged(RANK_TWO, formulation, tampered(change, after=99)).verdict == "verified"
+    found = judged(RANK_TWO, formulation, tampered(change, after=1))
+    assert found.verdict in ("wrong", "inaccurate")
+    assert found.subproblem_error > 0.1
+
+
+def test_a_solution_to_an_infeasible_program_is_wrong():
+    infeasible = Scene.narrowed(5).problem("A1")
+    infeasible = replace(infeasible, uncertainty=replace(infeasible.uncertainty, epsilon=9.5))
+    assert judged(infeasible, "tightened-lmi", "cvxpy:cvxopt").verdict == "verified"
+    claims = tampered(lambda answer: QmiAnswer(Claim.SOLVED, np.ones(5, complex)), "native")
+    found = judged(infeasible, "qmi", claims)
+    assert (found.verdict, found.reason) == ("wrong", "claimed a solution, but there is none")
+
+
+def test_a_loose_relaxation_is_no_solvers_error():
+    found = judged(RANK_TWO, "tightened-lmi", "cvxpy:cvxopt")
+    assert (found.verdict, found.status, found.rank_one) == ("verified", "feasible", False)
+    assert found.eigenvalue_ratio > 1e-3
+    assert found.certificate_gap > found.optimality_gap > 1e-3
+    assert judged(PROBLEM, "tightened-lmi", "cvxpy:cvxopt").rank_one
+
+
+def test_a_solver_is_caught_out_by_an_unnormalised_covariance():
+    problem, _ = reference("scaled-A2")
+    assert judged(problem, "tightened-lmi", "cvxpy:clarabel", raw=True).verdict == "wrong"
+
+
+def test_a_value_that_rounding_hides_is_not_ranked():
+    parts = UncertaintySet("A1", 0.4, 0.4, np.array([1.0, 1.0, 0.0]), 0.5)
+    found = judged(Problem(np.diag([1, 2, 1e12]), parts), "qmi", "native")
+    assert not found.ranked
+    assert "not ranked" in found.reason
