@@ -15,7 +15,6 @@ from rabbench.judge.known import KnownValues
 from rabbench.judge.verdict import KNOWN_SHARE, decide
 from rabbench.linalg import Complex, squared_norm
 from rabbench.problems.problem import Problem
-from rabbench.spectral.covering import NO_GAIN
 
 TOLERANCE = 1e-8
 # The share by which R's entries, and sums over them, may differ between processors.
@@ -60,7 +59,8 @@ class Auditor:
         if len(weights) != sensors or not 0 < length < np.inf:
             yield f"the weights are not a nonzero vector of {sensors} finite numbers"
             return
-        gain, rounding = self._gain(weights), NO_GAIN * sensors * length
+        gain = self._gain(weights)
+        rounding = _ROUNDING * sensors * length * self._problem.uncertainty.norm_max
         if row.objective is None:
             if gain > 2 * rounding or abs(length - 1) > TOLERANCE:
                 yield "there is no objective, but the weights are robust or not of unit norm"

@@ -51,7 +51,8 @@ class Board:
         kept = (row for row in self.rows if (row.fingerprint, row.formulation) not in unsettled)
         groups = grouped(kept, lambda row: row.formulation)
         asked = [pair[0] for run in self.results.manifest.runs for pair in run.pairs]
-        return {name: groups[name] for name in [*asked, *sorted(groups)] if name in groups}
+        names = dict.fromkeys(name for name in [*asked, *sorted(groups)] if name in groups)
+        return {name: rows for name in names if (rows := _suited(groups[name]))}
 
     @cached_property
     def hopeless(self) -> set[str]:
@@ -79,6 +80,21 @@ def load_boards(folders: Iterable[Path]) -> list[Board]:
     for qualifier in qualifiers:
         boards = _told_apart(boards, qualifier)
     return boards
+
+
+def _suited(rows: list[Row]) -> list[Row]:
+    """A formulation's rows, less the problems that every backend skipped as not for it.
+
+    A problem that all skipped because a smaller one had exhausted them still counts against them.
+    """
+    tried = {row.fingerprint for row in rows if row.verdict != Verdict.SKIPPED}
+    exhausted = (row for row in rows if row.verdict in (Verdict.TIMEOUT, Verdict.OUT_OF_MEMORY))
+    walls = {(row.set, row.sensors) for row in exhausted}
+    return [
+        row
+        for row in rows
+        if row.fingerprint in tried or any(row.set == name and row.sensors > n for name, n in walls)
+    ]
 
 
 def _told_apart(boards: list[Board], qualifier: Callable[[Board], str]) -> list[Board]:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rabbench.harness.record import Row
-from rabbench.judge.assessment import Verdict
 from rabbench.report.board import Board, grouped, largest, middle, verified
 
 
@@ -13,7 +12,7 @@ from rabbench.report.board import Board, grouped, largest, middle, verified
 class Merit:
     """One formulation on one set. Gaps are relative to the optimum, and 0 within the pass mark.
 
-    Of the `problems` that it ran and that have a beamformer, `verified` have such an answer, and
+    Of the `problems` that it suits and that have a beamformer, `verified` have such an answer, and
     the rest of the line is about those. `gap` is how far its weights' objective lies above the
     optimum, and is infinite for the `not_robust` ones. `bound_gap` is how far its bound lies below.
     """
@@ -36,8 +35,7 @@ def merits(board: Board) -> list[Merit]:
     """A line for each set and formulation that ran."""
     found = []
     for rows in board.ranked.values():
-        ran = (row for row in rows if row.verdict != Verdict.SKIPPED)
-        kept = (row for row in ran if row.fingerprint not in board.hopeless)
+        kept = (row for row in rows if row.fingerprint not in board.hopeless)
         found += [_merit(board, group) for group in grouped(kept, lambda row: row.set).values()]
     return sorted(found, key=lambda merit: merit.set)
 

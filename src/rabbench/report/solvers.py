@@ -59,12 +59,11 @@ class Race:
 
 def races(board: Board) -> list[Race]:
     """A race for each formulation that some backend ran."""
-    found = []
-    for formulation, rows in board.ranked.items():
-        ran = [row for row in rows if row.verdict != Verdict.SKIPPED and row.backend != NO_BACKEND]
-        if ran:
-            found.append(_race(board, formulation, ran))
-    return found
+    return [
+        _race(board, formulation, rows)
+        for formulation, rows in board.ranked.items()
+        if rows[0].backend != NO_BACKEND
+    ]
 
 
 def charged_seconds(repeats: Sequence[Row], time_limit: float) -> float:
@@ -80,6 +79,8 @@ def samples(heats: Sequence[Heat]) -> Sequence[Heat]:
     """What the bootstrap draws from: the problems or, if they are few, their rounds of repeats."""
     if len(heats) >= FEWEST_SAMPLES:
         return heats
+    passed = (rows for it in heats for rows in it.values() if len(verified(rows)) == len(rows))
+    rounds = min(map(len, passed), default=1)
     return [
         # A failure in any round costs all of them, as it does where whole problems are drawn.
         {
@@ -87,7 +88,7 @@ def samples(heats: Sequence[Heat]) -> Sequence[Heat]:
             for name, rows in heat.items()
         }
         for heat in heats
-        for index in range(min(len(rows) for each in heats for rows in each.values()))
+        for index in range(rounds)
     ]
 
 
@@ -98,9 +99,12 @@ def on_one_machine(heat: Heat) -> bool:
 
 def _race(board: Board, formulation: str, rows: list[Row]) -> Race:
     problems = grouped(sorted(rows, key=lambda row: row.key), lambda row: row.fingerprint)
-    heats = [grouped(group, lambda row: row.backend) for group in problems.values()]
+    heats = [
+        grouped((row for row in group if row.verdict != Verdict.SKIPPED), lambda row: row.backend)
+        for group in problems.values()
+    ]
     pooled = len(board.machines) == 1
-    backends = sorted({row.backend for row in rows})
+    backends = sorted({backend for heat in heats for backend in heat})
     standings = [_tally(formulation, backend, heats, pooled=pooled) for backend in backends]
     timed = [heat for heat in heats if on_one_machine(heat)]
     if timed and any(standing.verified for standing in standings):

@@ -10,7 +10,6 @@ from rabbench.errors import InputError
 from rabbench.harness.fingerprints import GENERATOR, digest
 from rabbench.harness.folder import Results
 from rabbench.harness.manifest import Manifest
-from rabbench.harness.plain import from_plain
 from rabbench.harness.record import JobKey, Row, parse_json
 from rabbench.report.audit import Auditor
 from rabbench.report.board import grouped
@@ -60,12 +59,11 @@ def _read(results: Results) -> tuple[dict[int, Row], list[Finding]]:
     rows, findings = {}, []
     for line, text in results.lines():
         try:
-            data = parse_json(text)
-            rows[line] = row = from_plain(Row, data)
+            rows[line] = row = Row.from_line(text)
         except InputError as error:
             findings.append(Finding(line, "damaged", "not a row", str(error)))
             continue
-        if data.get("key") != digest(row.key):
+        if parse_json(text).get("key") != digest(row.key):
             findings.append(_edited(line, row, "its key is another job's"))
     return rows, findings
 

@@ -30,7 +30,7 @@ const FIELDS = {
   iterations: ["iterations", String],
   peak_memory: ["peak memory", (bytes) => `${Math.round(bytes / 2 ** 20)} MiB`],
 };
-const LISTED = ["problem", "verdict", "formulation", "backend", "sensors", "seconds", "error", "optimality_gap"];
+const LISTED = ["problem", "verdict", "backend", "formulation", "sensors", "seconds", "error", "optimality_gap"];
 
 class JobList {
   constructor(section, jobs) {
@@ -131,7 +131,7 @@ class JobList {
     dialog.querySelector(".details").replaceChildren(
       html("dl", { class: "facts" }, ...facts),
       html("p", { class: "hint" }, `To run it again${where}:`),
-      html("pre", {}, command),
+      html("pre", {}, ...command.split(/(?<= )/).map((word) => html("span", {}, word))),
     );
     dialog.showModal();
   }

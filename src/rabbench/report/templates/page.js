@@ -60,6 +60,8 @@ function follow() {
   for (const link of document.querySelectorAll("nav a")) {
     link.setAttribute("aria-current", link.hash === `#${shown.id}`);
   }
+  const current = document.querySelector("nav [aria-current=true]");
+  current.parentNode.scrollLeft = current.offsetLeft - current.parentNode.clientWidth / 4;
   if (!lists.has(shown)) prepare(shown);
   showRace(shown, new URLSearchParams(query).get("formulation"));
 }

@@ -1,0 +1,39 @@
+"""Publishing must stay in proportion to reading the rows, which nothing can avoid."""
+
+import time
+
+import numpy as np
+
+from rabbench.harness.folder import Results
+from rabbench.report.site import publish
+from tests.report.made_up import answer, write
+
+ROWS = 50_000
+BACKENDS = [f"layer:solver-{index}" for index in range(8)]
+FORMULATIONS = ["lmi", "tightened-lmi", "blmi", "penalty-blmi", "qmi"]
+
+
+def many_rows():
+    rng = np.random.default_rng(0)
+    for problem in range(ROWS // len(BACKENDS) // len(FORMULATIONS)):
+        place = {"set": f"A{1 + problem % 5}", "sensors": 8 + 4 * (problem % 3)}
+        for formulation in FORMULATIONS:
+            for backend in BACKENDS:
+                seconds, value, *small = rng.lognormal([-2, 0, -18, -18, -18, -18]).tolist()
+                names = ("error", "primal_residual", "dual_residual", "duality_gap")
+                more = dict(zip(names, small, strict=True)) | place
+                more |= dict.fromkeys(("value", "known_value", "objective"), value)
+                weights = rng.normal(size=2 * place["sensors"]).view(complex)
+                yield answer(
+                    problem, backend, seconds, formulation=formulation, weights=weights, **more
+                )
+
+
+def test_publishing_fifty_thousand_rows_costs_a_few_readings_of_them(benchmark, tmp_path):
+    folder = write(tmp_path, list(many_rows()))
+    started = time.process_time()
+    assert sum(1 for _ in Results.open(folder).rows()) == ROWS
+    read = time.process_time()
+    page, *_ = benchmark.pedantic(publish, ([folder], tmp_path), rounds=1)
+    assert time.process_time() - read < 6 * (read - started)
+    assert page.stat().st_size < 200 * ROWS

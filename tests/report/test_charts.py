@@ -1,0 +1,31 @@
+import pytest
+
+from rabbench.report.charts import charts
+from rabbench.report.solvers import races
+from tests.report.made_up import SERVER, answer, board, row
+
+
+def series(folder, rows, kind):
+    made = board(folder, rows)
+    (chart,) = [each for each in charts(made, races(made)[0]) if each.kind == kind]
+    return {each.backend: each for each in chart.series}
+
+
+def test_a_profile_counts_verified_answers_alone(tmp_path):
+    rows = [row(0, "a", 1), row(0, "b", 4), row(1, "a", 3), row(1, "b", 0.1, "wrong")]
+    found = series(tmp_path, rows, "profile")
+    assert found["a"].points == [(1, 0.5), (1, 1)]
+    assert found["b"].points == [(4, 0.5)]
+
+
+def test_growth_is_fitted_beyond_the_fixed_costs_and_on_one_machine(tmp_path):
+    rows = [row(n, "a", max(1e-6 * n**3, 0.01), sensors=n) for n in (4, 8, 32, 64, 128)]
+    rows += [row(256, "a", 0.001, sensors=256, machine=SERVER.fingerprint)]
+    assert series(tmp_path, rows, "growth")["a"].exponent == pytest.approx(3)
+
+
+def test_routes_to_one_solver_are_side_by_side_and_on_the_same_problems(tmp_path):
+    rows = [answer(0, name, 4) for name in ("cvxpy:cvxopt", "cvxpy:scs", "picos:cvxopt")]
+    found = series(tmp_path, [*rows, answer(1, "cvxpy:scs", 40)], "phases")
+    assert list(found) == ["cvxpy:cvxopt", "picos:cvxopt", "cvxpy:scs"]
+    assert found["cvxpy:scs"].points == [(1, 3)]

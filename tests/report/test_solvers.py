@@ -1,0 +1,113 @@
+import pytest
+
+from rabbench.report.notes import notes
+from rabbench.report.solvers import races
+from tests.report.made_up import SERVER, board, noisy, row
+
+
+@pytest.fixture
+def rank(tmp_path):
+    def standings(rows, **conditions):
+        (race,) = races(board(tmp_path, rows, **conditions))
+        return {standing.backend: standing for standing in race.standings}
+
+    return standings
+
+
+def test_equals_tie_and_a_slower_backend_does_not(rank):
+    found = rank(noisy("slow", 3, seed=1) + noisy("a", 1, seed=2) + noisy("b", 1, seed=3))
+    places = {name: (each.place, each.tied) for name, each in found.items()}
+    assert places == {"a": (1, True), "b": (1, True), "slow": (3, False)}
+    assert 2.7 < found["slow"].interval.low < 3 < found["slow"].interval.high < 3.3
+
+
+@pytest.mark.parametrize(
+    "verdict", ["inaccurate", "timeout", "out-of-memory", "crashed", "error", "skipped"]
+)
+def test_failing_fast_is_charged_the_time_limit(rank, verdict):
+    rows = [row(index, "honest", 8.999) for index in range(6)]
+    rows += [row(index, "hasty", 9.999 if index == 0 else 1e-4, verdict) for index in range(1, 6)]
+    found = rank([*rows, row(0, "hasty", 9.999)], time_limit=9.999)
+    assert list(found) == ["honest", "hasty"]
+    assert found["hasty"].score == pytest.approx(9.999)
+    assert (found["hasty"].verified, found["hasty"].problems) == (1, 6)
+
+
+def test_a_wrong_claim_costs_more_than_a_failure_and_neither_has_a_place(rank):
+    rows = [row(0, "liar", 1e-3, "wrong"), row(0, "quitter", 1e-3, "error"), row(0, "good")]
+    found = rank(rows, time_limit=5)
+    assert [(name, it.place, it.wrong) for name, it in found.items()] == [
+        ("good", 1, 0),
+        ("quitter", None, 0),
+        ("liar", None, 1),
+    ]
+    assert [it.score for it in found.values()] == pytest.approx([0.1, 5, 50])
+
+
+def test_problems_that_a_backend_never_ran_are_charged_and_noted(tmp_path):
+    partial = board(tmp_path, noisy("whole", 1) + noisy("part", 0.5)[:5])
+    (race,) = races(partial)
+    assert [(it.backend, it.skipped) for it in race.standings] == [("whole", 0), ("part", 15)]
+    assert any("unfinished, with 15 jobs" in note for note in notes(partial, [race]))
+
+
+def test_a_backend_that_ran_nothing_is_named_and_not_listed(tmp_path):
+    idle = board(tmp_path, [row(0, "a"), row(0, "b", verdict="skipped", reason="not installed")])
+    (race,) = races(idle)
+    assert [standing.backend for standing in race.standings] == ["a"]
+    assert "b ran nothing: not installed." in notes(idle, [race])
+
+
+def test_sizes_that_all_skipped_after_a_timeout_count_but_unsuited_problems_do_not(rank):
+    rows = [row(0, "a"), row(1, "a", verdict="timeout", sensors=16)]
+    rows += [row(2, "a", verdict="skipped", sensors=32), row(3, "a", verdict="skipped", set="A2")]
+    standing = rank(rows)["a"]
+    assert (standing.verified, standing.skipped, standing.problems) == (1, 1, 3)
+
+
+def test_an_unsettled_problem_counts_for_nobody(rank):
+    rows = [row(0, "a"), row(0, "b", 0.2)]
+    found = rank([*rows, row(1, "a", verdict="wrong", ranked=False), row(1, "b", 60, "timeout")])
+    assert [(it.problems, it.wrong) for it in found.values()] == [(1, 0), (1, 0)]
+    assert found["b"].ratio == pytest.approx(2)
+
+
+def test_repeats_give_their_median_time_and_their_worst_verdict(rank):
+    rows = []
+    for problem in range(5):
+        for repeat, seconds in enumerate([1, 2, 50]):
+            verdict = "wrong" if (problem, repeat) == (0, 1) else "verified"
+            rows += [row(problem, "steady", seconds, repeat=repeat)]
+            rows += [row(problem, "flaky", seconds, verdict, repeat=repeat)]
+    found = rank(rows)
+    assert found["steady"].score == pytest.approx(2)
+    assert (found["flaky"].verified, found["flaky"].wrong) == (4, 1)
+
+
+def test_one_problem_gets_an_interval_from_its_repeats(rank):
+    rows = [
+        row(0, name, s + n / 100, repeat=n) for name, s in [("a", 1), ("b", 2)] for n in range(6)
+    ]
+    low, high = rank(rows)["b"].interval
+    assert 1.95 < low < high < 2
+
+
+def test_a_mixed_run_is_ranked_on_ratios_and_shows_no_seconds(rank):
+    rows = []
+    for problem in range(6):
+        seconds, where = (10, {}) if problem % 2 else (0.5, {"machine": SERVER.fingerprint})
+        rows += [row(problem, "a", seconds, **where), row(problem, "b", 2 * seconds, **where)]
+    # Here b only looks quicker, for it had the faster machine.
+    found = rank([*rows, row(6, "a", 50), row(6, "b", 0.01, machine=SERVER.fingerprint)])
+    assert found["b"].ratio == pytest.approx(2, rel=1e-3)
+    assert {(it.score, it.seconds) for it in found.values()} == {(None, None)}
+
+
+def test_backends_that_never_shared_a_machine_are_not_ranked(rank):
+    found = rank(noisy("a", 1) + noisy("b", 0.1, machine=SERVER.fingerprint))
+    assert [(it.place, it.verified) for it in found.values()] == [(None, 20), (None, 20)]
+
+
+def test_the_order_of_the_rows_changes_nothing(rank):
+    rows = noisy("a", 1) + noisy("b", 1.1, seed=1)
+    assert rank(rows) == rank(rows[::-1])
