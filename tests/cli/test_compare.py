@@ -59,7 +59,7 @@ def test_files_run_into_a_new_folder_and_a_job_can_be_repeated(tmp_path):
     assert (again.key, again.problem) == (rows["qmi", "native"].key, "[bold]mesuré")
 
 
-def test_an_unavailable_backend_is_skipped_unless_named(tmp_path):
+def test_an_unavailable_backend_or_a_broken_suite_is_an_error_only_when_named(tmp_path):
     bench = Bench(tmp_path)
     assert "skipped: pip install absent" in bench.run("--dry-run")
     assert "pip install absent" in bench.run(*backends("absent"), status=2)

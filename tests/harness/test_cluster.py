@@ -50,11 +50,19 @@ class Cluster(ExitStack):
                 process.kill()
 
 
+def workers_by_problem(bench):
+    found = defaultdict(set)
+    for row in bench.rows():
+        if "say-parent" in row.backend:
+            found[row.problem].add(int(row.output))
+    return found
+
+
 def test_a_real_cluster(bench, tmp_path, subtests):
     with Cluster(tmp_path) as cluster:
         address = cluster.start_scheduler()
         first, second = cluster.start_workers(address, "1.0", "1.0")
-        words = ["--scheduler", address, "--time-limit", 1]
+        words = ["--scheduler", address, "--time-limit", 1, "--suite", "pair"]
 
         with subtests.test("verdicts are the same, and a problem stays on one worker"):
             vices = [
@@ -62,44 +70,49 @@ def test_a_real_cluster(bench, tmp_path, subtests):
                 "trouble[at=4,does=hang]",
                 "trouble[at=5,does=exit]",
             ]
-            bench.run(*words, "--suite", "pair", *backends(*vices), "--repeats", 2)
+            bench.run(*words, *backends(*vices), "--repeats", 2)
             verdicts = sorted(row.verdict for row in bench.rows())
             assert verdicts == ["crashed"] * 2 + ["timeout"] * 2 + ["verified"] * 8
-            parents = defaultdict(set)
-            for row in bench.rows():
-                if row.backend == vices[0]:
-                    parents[row.problem].add(int(row.output))
+            parents = workers_by_problem(bench)
             assert len(parents["n4"]) == len(parents["n5"]) == 1
             assert parents["n4"] != parents["n5"]
             assert {row.machine for row in bench.rows()} == {this_machine().fingerprint}
             assert "127.0.0.1" not in (bench.out / "manifest.json").read_text()
 
         with subtests.test("a killed client leaves no process on the workers"):
-            with bench.started(*words, "--suite", "pair", *backends(vices[0]), "--repeats", 30):
+            with bench.started(*words, *backends(vices[0]), "--repeats", 30):
                 bench.wait_for_rows(14)
                 assert first.workers() or second.workers()
             wait_until(lambda: not first.workers() and not second.workers())
 
         with subtests.test("a lost worker's jobs are run again, and recorded once"):
-            with bench.started(
-                *words, "--suite", "pair", *backends(vices[0]), "--repeats", 30
-            ) as run:
+            fresh = Bench(tmp_path / "fresh")
+            with fresh.started(*words, *backends(vices[0]), "--repeats", 40) as run:
                 victim = wait_until(first.workers)[0].parent()
-                wait_until(lambda: f'"{victim.pid}\\n"'.encode() in bench.written()[-9000:])
-                bench.wait_for_rows(30)
-                assert len(bench.rows()) < 60
-                victim.parent().kill()
+                wait_until(lambda: f'"{victim.pid}\\n"'.encode() in fresh.written())
+                victim.parent().kill()  # Its nanny, which would start it again.
                 victim.kill()
                 finish(run)
-            bench.assert_every_job_once()
-            assert {row.verdict for row in bench.rows() if row.backend == vices[0]} == {"verified"}
+            fresh.assert_every_job_once()
+            assert {row.verdict for row in fresh.rows()} == {"verified"}
+            assert sorted(map(len, workers_by_problem(fresh).values())) == [1, 2]
             wait_until(lambda: not first.workers())
 
         with subtests.test("a worker with other versions is refused"):
             cluster.start_workers(address, "2.0")
-            printed = bench.run(*words, "--suite", "pair", *backends("trouble"), status=2)
+            printed = bench.run(*words, *backends("trouble"), status=2)
             assert "has troublemakers" in printed
             assert Results.open(bench.out).manifest.packages["troublemakers"] == "1.0"
+
+        with subtests.test("a lost scheduler is a clear error"):
+            cluster.kill(cluster.nodes[-1])
+            wait_until(
+                lambda: (cluster.nodes[0].folder / "log").read_text().count("Remove worker") > 1
+            )
+            with bench.started(*words, *backends("native"), "--repeats", 999) as run:
+                bench.wait_for_rows(len(bench.rows()) + 1)
+                cluster.kill(cluster.nodes[0])
+                assert "scheduler no longer answers" in finish(run, status=2)
 
 
 def test_an_address_that_does_not_answer_is_a_clear_error(bench):

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+from rabbench.contracts.backend import Backend
 from rabbench.harness.manifest import Conditions, Machine
 from rabbench.harness.running.dispatch import dispatch
 from rabbench.harness.running.history import History
@@ -9,6 +10,7 @@ from rabbench.harness.running.pool import Site, SiteLost
 from rabbench.harness.running.schedule import Schedule
 from rabbench.harness.selection import select
 from rabbench.judge.assessment import Assessment, Verdict
+from rabbench.plugins.registry import registry
 from tests.harness.support import made_up_row
 
 PAIRS = [("qmi", name) for name in "abcde"]
@@ -62,3 +64,10 @@ def test_a_job_that_keeps_losing_its_worker_is_crashed_and_the_rest_finish():
     found = rows([site("any", fragile)])
     assert len({row.key for row in found}) == len(found) == len(PLAN)
     assert all((row.verdict == "crashed") == (row.backend == "c") for row in found)
+
+
+def test_an_unavailable_backend_gets_skipped_rows_with_the_reason(monkeypatch):
+    monkeypatch.setitem(registry().backends, "c", Backend("c", print, unavailable="install c"))
+    assert ("qmi", "c") in choose_pairs(["qmi"], [])
+    skipped = [(row.backend, row.reason) for row in rows([site("any")]) if row.verdict == "skipped"]
+    assert skipped == [("c", "install c")] * 6

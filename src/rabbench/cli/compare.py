@@ -23,7 +23,7 @@ def _names(flag: str, summary: str) -> "typer.models.OptionInfo":
 
 def compare(
     files: Annotated[
-        list[Path] | None, typer.Argument(metavar="[PROBLEM.npz]...", help="Problem files.")
+        list[Path] | None, typer.Argument(metavar="PROBLEM.npz", help="Problem files.")
     ] = None,
     suite: Annotated[
         str | None,

@@ -7,7 +7,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -33,23 +33,32 @@ _NO_FIRST_WORKER_SECONDS = 30
 @contextmanager
 def cluster_pool(plan: Plan, address: str, warn: Callable[[str], None]) -> Iterator[Pool]:
     """The workers of the scheduler at `address`, as they come and go."""
-    # Whatever matters is said here, in a line and without a traceback.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    warnings.filterwarnings("ignore", "Sending large graph")
+    with ExitStack() as stack:
+        # Dask logs tracebacks. Whatever matters is said here, in a line.
+        logging.disable(logging.ERROR)
+        stack.callback(logging.disable, logging.NOTSET)
+        stack.enter_context(warnings.catch_warnings())
+        warnings.filterwarnings("ignore", module=r"distributed\.")
+        client = _connect(address)
+        stack.callback(_disconnect, client)
+        yield _Cluster(client, plan, warn).sites
+
+
+def _connect(address: str) -> Any:
     try:
         if not address.strip():
             raise ValueError("the address is empty")
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
         raise InputError(
             f"No Dask scheduler answers at {address!r} ({str(error) or type(error).__name__}). "
             "Start one with `dask scheduler`, and give the address that it prints."
         ) from None
-    try:
-        yield _Cluster(client, plan, warn).sites
-    finally:
-        with suppress(OSError):
-            client.close(timeout=_CONNECT_SECONDS)
+
+
+def _disconnect(client: Any) -> None:
+    with suppress(OSError, CancelledError):
+        client.close(timeout=_CONNECT_SECONDS)
 
 
 class _Cluster:
@@ -62,6 +71,8 @@ class _Cluster:
         self._leases: dict[str, Any] = {}
         self._sites: dict[str, Site] = {}
         self._refused: set[str] = set()
+        # Noted by the jobs' threads, and acted on by the main one.
+        self._lost: set[str] = set()
         self._refreshed = -_REFRESH_SECONDS
         self._begun = False
 
@@ -69,6 +80,8 @@ class _Cluster:
         """The usable workers. If there is none, wait for one."""
         patience = _NO_WORKERS_SECONDS if self._begun else _NO_FIRST_WORKER_SECONDS
         began, told = time.monotonic(), False
+        while self._lost:
+            self._forget(self._lost.pop())
         while True:
             if time.monotonic() - self._refreshed >= _REFRESH_SECONDS or not self._sites:
                 self._refresh(packages)
@@ -153,7 +166,7 @@ class _Cluster:
                     return future.result(timeout=_REFRESH_SECONDS)
             future.cancel()
         except (KilledWorker, CancelledError, Closed):
-            self._forget(address)
+            self._lost.add(address)
         raise SiteLost
 
     def _submit(self, address: str, key: str, task: Callable[..., Any], *arguments: Any) -> Any:
