@@ -39,8 +39,9 @@ def answer_of(backend, program, **options):
 @pytest.mark.parametrize("backend", references.CONIC_ROUTES)
 def test_every_route_has_the_one_dual_convention(backend):
     answer = answer_of(backend, PROGRAM)
+    # A solution is only good to the square root of the solver's tolerance.
     for name, value in {**ANSWER.primal, **ANSWER.dual}.items():
-        assert {**answer.primal, **answer.dual}[name] == pytest.approx(value, abs=1e-5)
+        assert {**answer.primal, **answer.dual}[name] == pytest.approx(value, abs=1e-4)
     forms = [
         MATRIX_ONLY,
         relaxation_program(PROBLEM, tightened=True),

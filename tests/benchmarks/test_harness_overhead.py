@@ -30,7 +30,7 @@ def judged(monkeypatch):
     monkeypatch.setattr(job, "assess", assess_once)
 
 
-def test_overhead_and_memory_over_twenty_thousand_jobs(benchmark, tmp_path, judged):
+def test_overhead_and_memory_over_twenty_thousand_jobs(benchmark, report, tmp_path, judged):
     problem = Scene().problem("A5")
     problems = [Selected(Case("paper-A5", problem), fingerprint(problem), "overhead")]
     plan = Plan(problems, choose_pairs(["delay-and-sum"], []), Conditions(), repeats=LATE)
@@ -49,7 +49,5 @@ def test_overhead_and_memory_over_twenty_thousand_jobs(benchmark, tmp_path, judg
         return overhead, resident[LATE] / resident[EARLY]
 
     overhead, growth = benchmark.pedantic(run, rounds=1)
-    benchmark.extra_info.update(overhead_seconds=overhead, memory_growth=growth)
-    print(f"\n{1e3 * overhead:.2f} ms a job; memory ×{growth:.4f} from {EARLY} to {LATE} jobs")
-    assert overhead <= 5e-3
-    assert growth <= 1.02
+    report("harness overhead: ms a job", 1e3 * overhead, at_most=5)
+    report(f"harness memory: after {LATE:,} jobs / after {EARLY:,}", growth, at_most=1.02)

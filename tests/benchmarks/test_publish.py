@@ -1,10 +1,7 @@
-"""Publishing must stay in proportion to reading the rows, which nothing can avoid."""
-
-import time
+"""Publishing a very large run."""
 
 import numpy as np
 
-from rabbench.harness.folder import Results
 from rabbench.report.site import publish
 from tests.report.made_up import answer, write
 
@@ -29,11 +26,8 @@ def many_rows():
                 )
 
 
-def test_publishing_fifty_thousand_rows_costs_a_few_readings_of_them(benchmark, tmp_path):
+def test_publishing_fifty_thousand_rows(benchmark, report, tmp_path):
     folder = write(tmp_path, list(many_rows()))
-    started = time.process_time()
-    assert sum(1 for _ in Results.open(folder).rows()) == ROWS
-    read = time.process_time()
     page, *_ = benchmark.pedantic(publish, ([folder], tmp_path), rounds=1)
-    assert time.process_time() - read < 6 * (read - started)
-    assert page.stat().st_size < 200 * ROWS
+    report(f"publish {ROWS:,} rows: seconds", benchmark.stats["median"], at_most=60)
+    report(f"publish {ROWS:,} rows: bytes of the page a row", page.stat().st_size / ROWS, at_most=200)

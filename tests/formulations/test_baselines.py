@@ -39,7 +39,7 @@ def test_mvdr_rab_solves_its_semidefinite_relaxation(name):
     if parts.sector:
         limits.append(cp.real(cp.trace(parts.sector.form @ square)) <= parts.sector.limit)
     least = cp.Problem(cp.Minimize(cp.real(cp.trace(100 * inverse @ square))), limits).solve(
-        cp.CVXOPT
+        cp.SCS, eps=1e-9
     )
     solution = solve(problem, "mvdr-rab")
     estimate = solution.primal["a"]

@@ -15,18 +15,19 @@ def test_nothing_iterates_where_the_tightened_lmi_is_exact(formulation, name):
     assert [step["event"] for step in solution.trace] == ["relaxation"]
 
 
-def test_the_printed_iteration_stops_at_rest_with_rank_two():
+def test_the_printed_iteration_stops_at_rest_away_from_the_optimum():
     problem, expected = reference("gap-A5-02")
     solution = solve(problem, "blmi", BACKEND)
     first, *_, last = solution.trace
     assert first["value"] == pytest.approx(expected["tightened_lmi"], rel=1e-5)
-    assert last["change"] <= 1e-5 < 1e-3 < last["ratio"]
+    assert last["change"] <= 1e-5
+    assert solution.objective > 1.005 * expected["objective"]
     assert solution.status == "feasible"
     assert solution.lower_bound == pytest.approx(expected["tightened_lmi"], rel=1e-5)
 
 
 def test_from_the_plain_lmi_it_iterates_on_a2_and_doubles_when_infeasible():
-    problem = Scene.narrowed(4, snr_db=20).problem("A2")
+    problem = Scene.narrowed(6, snr_db=-10).problem("A2")
     trace = solve(problem, "blmi[plain_start=true,max_solves=3]", BACKEND).trace
     assert [step["event"] for step in trace] == ["relaxation", "infeasible, doubled", "step"]
     assert trace[1]["value"] == pytest.approx(2 * trace[0]["value"])
@@ -49,7 +50,7 @@ def test_branch_and_bound_on_a_conic_solver_proves_the_optimum(name):
 
 
 def test_branch_and_bound_cut_short_says_so():
-    assert solve(reference("gap-A5-14")[0], "qmi[max_solves=3]", BACKEND).status != "optimal"
+    assert solve(reference("gap-A5-12")[0], "qmi[max_solves=3]", BACKEND).status != "optimal"
 
 
 def test_the_duals_are_in_the_papers_terms_and_the_problems_units():

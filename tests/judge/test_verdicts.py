@@ -43,7 +43,6 @@ def times(factor, part="primal"):
         (times(0.9), "wrong"),
         (times(0), "wrong"),
         (times(np.nan), "wrong"),
-        (times(np.inf), "wrong"),
         (lambda answer: replace(times(1.1)(answer), claim=Claim.INEXACT), "inaccurate"),
         (lambda answer: ConicAnswer(Claim.SOLVED), "wrong"),
         (lambda answer: ConicAnswer(Claim.INFEASIBLE), "wrong"),

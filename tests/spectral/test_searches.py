@@ -10,7 +10,10 @@ from rabbench.contracts.formulation import Target
 from rabbench.judge.known import KnownValues
 from rabbench.linalg import outer
 from rabbench.spectral.boundary import Boundary, cut_slope
+from rabbench.spectral.direct import search_directly
+from rabbench.spectral.frame import Frame
 from rabbench.spectral.optimum import find_optimum
+from rabbench.spectral.projection import search_by_projection
 from tests.references import gaussian, reference
 
 
@@ -124,3 +127,38 @@ def test_a_general_complex_set_has_a_witness_on_every_constraint():
         certificate = certify(Problem(np.eye(size), parts), centre + gaussian(rng, size) / 10)
         assert 0 <= certificate.upper / certificate.lower - 1 < 1e-9
         assert parts.violation(certificate.witness) < 1e-12
+
+
+@pytest.mark.parametrize(
+    "name", ["gap-A4-13", "gap-A5-04", "paper-A5-snr10", "scaled-A5", "n32-A4"]
+)
+def test_projection_finds_the_same_optimum(name):
+    problem, expected = reference(name)
+    frame = Frame.of(problem)
+    found = search_by_projection(frame, 1e-9)
+    assert found.upper == pytest.approx(expected["objective"], rel=1e-7)
+    assert 0 < found.upper / found.lower - 1 < 1.1e-9
+    assert certify(problem, frame.basis @ found.weights).lower == pytest.approx(1, abs=1e-8)
+
+
+@pytest.mark.parametrize(("look", "width", "epsilon"), [(5, 10, 0.3), (12, 10, 0.7), (5, 60, 1.9)])
+def test_a_large_array_gets_what_the_direct_search_gives(look, width, epsilon):
+    scene = replace(Scene.narrowed(96), look=look / 8, sector=(0, width / 8), epsilon=epsilon)
+    problem = scene.problem("A5")
+    direct = search_directly(Frame.of(problem), 1e-9)
+    assert find_optimum(problem, 1e-9).upper == pytest.approx(direct.upper, rel=2e-9)
+
+
+def test_an_ill_conditioned_saddle_has_robust_weights_and_an_ordered_bracket():
+    rng = np.random.default_rng(0)
+    saddles = 0
+    for _ in range(60):
+        basis, form = (np.linalg.qr(gaussian(rng, 5, 5))[0] for _ in range(2))
+        covariance = (basis * np.geomspace(1, 1e9, 5)) @ basis.conj().T
+        parts = UncertaintySet("A3", 1, 1, None, None, (form * [0, 0, 0, 1, 3]) @ form.conj().T, 15)
+        problem = Problem(covariance, parts)
+        found = find_optimum(problem, 1e-10)
+        saddles += found.is_saddle
+        assert 0 < found.upper / found.lower - 1 < 1e-9
+        assert certify(problem, found.weights).lower > 1 - 2e-10
+    assert saddles > 10

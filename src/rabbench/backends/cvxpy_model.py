@@ -10,7 +10,7 @@ from cvxpy.reductions import Complex2Real
 
 from rabbench.conic.program import Affine, Claim, ConicAnswer, ConicProgram, MatrixInequality, Sign
 from rabbench.contracts.backend import Options
-from rabbench.linalg import Complex
+from rabbench.linalg import Complex, hermitian_part
 
 _CLAIMS = {
     cp.OPTIMAL: Claim.SOLVED,
@@ -101,6 +101,7 @@ def _matrix(lmi: MatrixInequality, variables: dict[str, Any]) -> Any:
 
 
 def _constant(matrix: Complex) -> Any:
+    matrix = hermitian_part(matrix)
     if not matrix.imag.any():
         return cp.Constant(matrix.real)
     if np.abs(matrix.real).max() <= _DROPPED:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from rabbench.backends.installed import is_installed, missing
+from rabbench.backends.picos_routes import CVXOPT_FACTORISATION
 from rabbench.conic.program import ConicAnswer, ConicProgram
 from rabbench.contracts.backend import Backend, Options, Settings
 
@@ -63,7 +64,8 @@ _TESTED = (
         "cvxopt",
         "cvxopt",
         ("feastol", "abstol", "reltol"),
-        more="max_iters refinement kktsolver",
+        fixed={"kktsolver": CVXOPT_FACTORISATION},
+        more="max_iters refinement",
     ),
     _Route(
         "SDPA",

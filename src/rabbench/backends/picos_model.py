@@ -27,8 +27,11 @@ def solve_with_picos(program: ConicProgram, solver: str, options: Options) -> Co
     for constraint in [*(variables[name] >> 0 for name in program.matrices), *named.values()]:
         model.add_constraint(constraint)
 
-    # Without primals=None, picos raises on every status but "optimal".
-    solution = model.solve(solver=solver, primals=None, duals=None, **options)
+    try:
+        # Without primals=None, picos raises on every status but "optimal".
+        solution = model.solve(solver=solver, primals=None, duals=None, **options)
+    except (ArithmeticError, ValueError) as error:  # This is how CVXOPT gives up.
+        return ConicAnswer(Claim.FAILED, message=f"{type(error).__name__}: {error}")
     build_seconds = time.perf_counter() - started - solution.searchTime
 
     details = (

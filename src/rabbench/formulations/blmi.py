@@ -72,7 +72,7 @@ def _room(problem: Problem, current: Complex) -> float:
     size = problem.sensors
     white = Frame(np.ones(size), np.eye(size, dtype=complex), problem.uncertainty)
     least = relaxation_value(white, 1e-9, tightened=False, terms=2).upper
-    return max(1 - least / float(np.linalg.norm(current, 2)), 0.0)
+    return 1 - least / max(float(np.linalg.norm(current, 2)), least)
 
 
 BLMI = Formulation(

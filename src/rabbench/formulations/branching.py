@@ -61,7 +61,7 @@ class _Search:
         gain = lowered.floor(uncertainty)
         if gain > lowered.floor_noise(uncertainty):
             self.attained = max(self.attained, -cost * gain / max(point.floor(uncertainty), gain))
-            weights = self.frame.weights(lowered)
+            weights = self.frame.weights(lowered, self.frame.cheapest(lowered))
             if weights is not None and self.frame.output_power(weights) < self.objective:
                 self.weights, self.objective = weights, self.frame.output_power(weights)
         can_branch = uncertainty.ball and uncertainty.sector

@@ -4,8 +4,9 @@ from functools import cached_property
 
 from rabbench.contracts.formulation import Target
 from rabbench.problems.problem import Problem
+from rabbench.spectral.direct import Optimum
 from rabbench.spectral.frame import Frame
-from rabbench.spectral.optimum import Optimum, find_optimum
+from rabbench.spectral.optimum import find_optimum
 from rabbench.spectral.relaxation import Bracket, relaxation_value
 
 # A hundredth of what the strictest pass mark needs.

@@ -33,6 +33,15 @@ class Multipliers(NamedTuple):
         matrix.flat[:: size + 1] += self.y
         return matrix
 
+    def times(self, a: Complex, uncertainty: UncertaintySet) -> Complex:
+        """Ma, without forming M."""
+        image = self.y * a
+        if (sector := uncertainty.sector) and self.s:
+            image -= self.s * (sector.form @ a)
+        if ball := uncertainty.ball:
+            image += self.mu * np.vdot(ball.centre, a) * ball.centre
+        return image
+
     def floor(self, uncertainty: UncertaintySet) -> float:
         """n."""
         return self.dot(self.floor_tangent(uncertainty))

@@ -34,11 +34,12 @@ class Sector:
 
     form: Complex
     limit: float
+    size: float
 
-    @property
-    def size(self) -> float:
-        """A cheap bound on ‖G‖₂, and never 0."""
-        return float(np.abs(self.form).sum(axis=0).max()) or 1.0
+    @classmethod
+    def of(cls, form: Complex, limit: float) -> "Sector":
+        """With `size` a cheap bound on ‖G‖₂ that is never 0."""
+        return cls(form, limit, float(np.abs(form).sum(axis=0).max()) or 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,10 @@ class UncertaintySet:
     sector_matrix: Complex | None = None
     threshold: float | None = None
 
+    # N, and L and U, the least and the largest ‖a‖².
     sensors: int = field(init=False)
+    norm_min: float = field(init=False, repr=False)
+    norm_max: float = field(init=False, repr=False)
     ball: Ball | None = field(init=False, repr=False)
     sector: Sector | None = field(init=False, repr=False)
 
@@ -66,21 +70,12 @@ class UncertaintySet:
             raise unknown_name("set", self.name, SET_NAMES)
         self._clean_fields()
         vars(self).update(sensors=self._count_sensors(), ball=self._ball(), sector=self._sector())
+        vars(self).update(norm_min=self.sensors - self.eta1, norm_max=self.sensors + self.eta2)
         if self.eta1 >= self.sensors:
             raise InputError(
                 f"eta1 = {self.eta1:g} must be below N = {self.sensors}, or the set allows a = 0."
             )
         self._require_member()
-
-    @property
-    def norm_min(self) -> float:
-        """L, the least ‖a‖²."""
-        return self.sensors - self.eta1
-
-    @property
-    def norm_max(self) -> float:
-        """U, the largest ‖a‖²."""
-        return self.sensors + self.eta2
 
     @property
     def norms(self) -> tuple[float, float]:
@@ -98,17 +93,32 @@ class UncertaintySet:
         return max(excess)
 
     def in_basis(self, basis: Complex) -> "UncertaintySet":
-        """The set's ball and sector in the coordinates of a unitary basis, for a search to use."""
+        """The members in the span of orthonormal columns, in their coordinates, for a search.
+
+        The span must hold the ball's centre. Only the norms, the ball and the sector carry over.
+        """
         inverse, ball, sector = basis.conj().T, self.ball, self.sector
         rotated = object.__new__(UncertaintySet)
         vars(rotated).update(
             vars(self),
+            sensors=len(inverse),
             steering=None,
             sector_matrix=None,
             ball=ball and Ball(inverse @ ball.centre, ball.epsilon, ball.kappa),
-            sector=sector and Sector(inverse @ sector.form @ basis, sector.limit),
+            sector=sector and Sector.of(inverse @ sector.form @ basis, sector.limit),
         )
         return rotated
+
+    def deepest(self) -> tuple[Complex, float]:
+        """The a within the norm bounds and the ball that makes aᴴGa least, and that least value."""
+        assert self.sector is not None
+        values, vectors = np.linalg.eigh(self.sector.form)
+        if self.ball:
+            centre = self.ball.centre @ vectors.conj()
+            found = least_in_ball(values, centre, self.ball.epsilon, self.norms)
+        else:
+            found = least_on_shell(values, self.norms)
+        return vectors @ found.point, found.bound
 
     def _require_member(self) -> None:
         ball, sector = self.ball, self.sector
@@ -124,12 +134,7 @@ class UncertaintySet:
                 )
         if not sector or (ball and self.violation(ball.centre) == 0):
             return
-        values, vectors = np.linalg.eigh(sector.form)
-        if ball:
-            centre = vectors.conj().T @ ball.centre
-            least = least_in_ball(values, centre, ball.epsilon, self.norms).bound
-        else:
-            least = least_on_shell(values, self.norms).bound
+        _, least = self.deepest()
         if least > sector.limit + ROUNDING * sector.size * self.norm_max:
             need = f"at least {least:g}" if self.name in COMPLEMENT_SETS else f"at most {-least:g}"
             where = "the ball and the norm bounds" if ball else "the norm bounds"
@@ -177,7 +182,7 @@ class UncertaintySet:
         if self.name not in SECTOR_SETS or self.sector_matrix is None or self.threshold is None:
             return None
         if self.name in COMPLEMENT_SETS:
-            return Sector(self.sector_matrix, self.threshold)
+            return Sector.of(self.sector_matrix, self.threshold)
         form = -self.sector_matrix
         form.flags.writeable = False
-        return Sector(form, -self.threshold)
+        return Sector.of(form, -self.threshold)

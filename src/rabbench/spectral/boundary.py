@@ -22,6 +22,7 @@ class Edge:
     theta: float
     multipliers: Multipliers
     lowest: float
+    vectors: Complex
     sector_part: Complex
     ball_part: Complex
 
@@ -66,6 +67,7 @@ class Boundary:
             theta,
             Multipliers(s, float(values[1]) if s else 0.0, mu),
             lowest=float(values[0]),
+            vectors=vectors,
             sector_part=inverse @ (self._form @ vectors),
             ball_part=outer(inverse @ self._centre),
         )

@@ -3,6 +3,7 @@
 import heapq
 from dataclasses import dataclass
 
+from rabbench.linalg import Complex
 from rabbench.problems.multipliers import Linear, Multipliers, response
 from rabbench.spectral.boundary import Boundary, Edge
 from rabbench.spectral.frame import Frame
@@ -21,6 +22,7 @@ class Tangents:
     """
 
     multipliers: Multipliers
+    cheapest: Complex
     cost: Linear
     floor: Linear
     merit: float
@@ -29,11 +31,12 @@ class Tangents:
     def at(cls, multipliers: Multipliers, frame: Frame) -> "Tangents":
         """The tangents at these multipliers."""
         uncertainty = frame.uncertainty
-        cost = response(frame.cheapest(multipliers.matrix(uncertainty)), uncertainty)
+        cheapest = frame.cheapest(multipliers)
+        cost = response(cheapest, uncertainty)
         floor = multipliers.floor_tangent(uncertainty)
         gain, power = multipliers.dot(floor), multipliers.dot(cost)
         has_gain = gain > multipliers.floor_noise(uncertainty) and power > 0
-        return cls(multipliers, cost, floor, gain / power if has_gain else 0.0)
+        return cls(multipliers, cheapest, cost, floor, gain / power if has_gain else 0.0)
 
     def margin(self, merit: float) -> Linear:
         """A linear function that is negative wherever the true merit exceeds `merit`."""

@@ -30,9 +30,12 @@ class Frame:
         root = np.sqrt(self.powers)
         return root[:, None] * matrix * root
 
-    def cheapest(self, matrix: Complex) -> Complex:
+    def cheapest(self, multipliers: Multipliers) -> Complex:
         """The a with aᴴR⁻¹a = 1 that makes aᴴMa largest: K times the top eigenvector of H."""
-        return np.sqrt(self.powers) * top_eigenvector(self.whiten(matrix))
+        if (ball := self.uncertainty.ball) and multipliers.s == multipliers.y == 0:
+            return self.powers * ball.centre / math.sqrt(self.output_power(ball.centre))
+        whitened = self.whiten(multipliers.matrix(self.uncertainty))
+        return np.sqrt(self.powers) * top_eigenvector(whitened)
 
     def output_power(self, weights: Complex) -> float:
         """wᴴRw."""
@@ -42,17 +45,13 @@ class Frame:
         """The relative change in wᴴRw that rounding R to double precision can make."""
         return EPSILON * float(self.powers[-1]) * squared_norm(weights) / self.output_power(weights)
 
-    def weights(self, multipliers: Multipliers) -> Complex | None:
-        """The cheapest weights that multipliers with λ₂(M) ≤ 0 prove robust; None unless n > 0.
+    def weights(self, multipliers: Multipliers, a: Complex) -> Complex | None:
+        """Weights that multipliers with λ₂(M) ≤ 0 prove robust; None unless n > 0 and aᴴMa > 0.
 
-        Such an M has M ⪯ (Ma)(Ma)ᴴ/(aᴴMa) for any a with aᴴMa > 0, so the weights are robust
-        however inexact the eigenvector is.
+        Such an M has M ⪯ (Ma)(Ma)ᴴ/(aᴴMa), so the weights are robust however far `a` is from
+        being the `cheapest`.
         """
-        floor = multipliers.floor(self.uncertainty)
-        if floor <= 0:
-            return None
-        matrix = multipliers.matrix(self.uncertainty)
-        a = self.cheapest(matrix)
-        image = matrix @ a
+        floor, image = multipliers.floor(self.uncertainty), multipliers.times(a, self.uncertainty)
         peak = float(np.vdot(a, image).real)
-        return image / math.sqrt(peak * floor) if peak > 0 else None
+        is_proof = floor > multipliers.floor_noise(self.uncertainty) and peak > 0
+        return image / math.sqrt(peak * floor) if is_proof else None

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rabbench.linalg import EPSILON, Complex, Real, eigenpairs, quadratic
+from rabbench.linalg import EPSILON, Complex, Real, eigenpairs
 from rabbench.problems.multipliers import Multipliers
 from rabbench.problems.secular import least_in_ball, least_on_shell
 from rabbench.problems.uncertainty import ROUNDING, UncertaintySet
@@ -24,10 +24,12 @@ class Probe(NamedTuple):
     """The minimiser a of aᴴDa + s·(aᴴGa − Δ) over the norm bounds and the ball.
 
     `bound` is that minimum, `cost` is aᴴDa, and `excess`, aᴴGa − Δ, is the bound's slope in s.
+    `image` is Ma, which is Da at an exact minimiser.
     """
 
     multipliers: Multipliers
     point: Complex
+    image: Complex
     bound: float
     cost: float
     excess: float
@@ -60,7 +62,7 @@ def minimise(
     The Lagrangian bound is concave in the sector's multiplier s and tight at its peak. The search
     brackets the peak between a probe outside the sector and one inside, starting from `guess`.
     """
-    outside = _probe(diagonal, uncertainty, 0.0)
+    outside = probe_at(diagonal, uncertainty, 0.0)
     sector = uncertainty.sector
     if not sector:
         return Minimum(outside, (outside, outside), outside.cost, 1)
@@ -71,10 +73,10 @@ def minimise(
 
     largest = float(diagonal.max())
     s = guess or (outside.bound / uncertainty.norm_max if diagonal[-1] else largest) / size
-    inside, probes = _probe(diagonal, uncertainty, s), 2
+    inside, probes = probe_at(diagonal, uncertainty, s), 2
     while inside.excess > rounding and probes < _MOST_PROBES:
         s = _beyond(outside, inside, growth=2.0**probes)
-        outside, inside, probes = inside, _probe(diagonal, uncertainty, s), probes + 1
+        outside, inside, probes = inside, probe_at(diagonal, uncertainty, s), probes + 1
 
     best = max(outside, inside, key=lambda probe: probe.bound)
     recent = (outside, inside)
@@ -95,13 +97,14 @@ def minimise(
             s = (inside.cost - outside.cost) / (outside.excess - inside.excess)
         if not low < s < high:
             s = (low + high) / 2
-        probe = _probe(diagonal, uncertainty, s)
+        probe = probe_at(diagonal, uncertainty, s)
         outside, inside = (probe, inside) if probe.excess > rounding else (outside, probe)
         best = probe if probe.bound > best.bound else best
         recent, last_gap, probes = (recent[1], probe), gap, probes + 1
 
 
-def _probe(diagonal: Real, uncertainty: UncertaintySet, s: float) -> Probe:
+def probe_at(diagonal: Real, uncertainty: UncertaintySet, s: float) -> Probe:
+    """The Lagrangian's minimiser at one s. At s = 0 it takes no decomposition."""
     ball, sector = uncertainty.ball, uncertainty.sector
     values, vectors = diagonal, None
     if sector and s:
@@ -113,14 +116,17 @@ def _probe(diagonal: Real, uncertainty: UncertaintySet, s: float) -> Probe:
         found = least_in_ball(values, centre, ball.epsilon, uncertainty.norms)
     else:
         found = least_on_shell(values, uncertainty.norms)
-    point = found.point if vectors is None else vectors @ found.point
-    return Probe(
-        Multipliers(s, found.y, found.mu),
-        point,
-        bound=found.bound - s * sector.limit if sector else found.bound,
-        cost=float(np.vdot(point, diagonal * point).real),
-        excess=quadratic(sector.form, point) - sector.limit if sector else 0.0,
-    )
+    # (y + μââᴴ)a = (D + sG)a holds in these coordinates, and has no large y and μ to cancel.
+    point, image = found.point, values * found.point
+    if vectors is not None:
+        point, image = vectors @ point, vectors @ image
+    bound, excess = found.bound, 0.0
+    if sector:
+        pushed = sector.form @ point
+        image, bound = image - s * pushed, bound - s * sector.limit
+        excess = float(np.vdot(point, pushed).real) - sector.limit
+    cost = float(np.vdot(point, diagonal * point).real)
+    return Probe(Multipliers(s, found.y, found.mu), point, image, bound, cost, excess)
 
 
 def _outside_share(outside: Probe, inside: Probe) -> float:

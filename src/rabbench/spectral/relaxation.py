@@ -92,5 +92,6 @@ def _clip(corners: Real, heights: Real) -> Real:
             kept.append(corner)
         if (height < 0) != (heights[following] < 0) and (len(corners) > 2 or index == 0):
             other = heights[following]
-            kept.append((other * corner - height * corners[following]) / (other - height))
+            crossing = abs(other) * corner + abs(height) * corners[following]
+            kept.append(crossing / (abs(other) + abs(height)))
     return np.array(kept).reshape(-1, 3)
