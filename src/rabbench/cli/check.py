@@ -54,7 +54,8 @@ def check(
     )
     rows = _run(choice, Runner(examples, seed, [load_problem(path) for path in files or ()]))
     entries = [
-        _entry(row, replay_command(row, choice, seed) if row.violation else None) for row in rows
+        _entry(row, replay_command(row, choice, seed, files or ()) if row.violation else None)
+        for row in rows
     ]
     if as_json:
         print_json(entries)

@@ -7,6 +7,7 @@ clean check, or get into its output.
 import multiprocessing
 import os
 import signal
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -62,7 +63,9 @@ def _messages(choice: Choice, runner: Runner, first: int) -> Iterator[Row | Prob
 
 def _serve(choice: Choice, runner: Runner, first: int, sender: Connection, scratch: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.dup2(2, 1)
+    # What a plugin's Python prints is for its author to see. A solver's own chatter is not.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    sys.stdout = sys.stderr
     set_hypothesis_home_dir(scratch)
 
     def send(message: Row | Problem) -> None:

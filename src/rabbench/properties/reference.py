@@ -1,9 +1,7 @@
 """The conic solver whose answers the properties examine."""
 
-from dataclasses import replace
-
 from rabbench.conic.program import Claim, ConicAnswer, ConicProgram, all_finite
-from rabbench.contracts.backend import Backend, Settings
+from rabbench.contracts.backend import Answer, Backend, Program, QmiAnswer, Settings
 from rabbench.contracts.formulation import Exchange
 from rabbench.plugins.contestants import Contestant
 from rabbench.plugins.registry import registry
@@ -20,16 +18,22 @@ _ROUTES = {
 def solve_conic(program: ConicProgram, settings: Settings | None = None) -> ConicAnswer:
     """The answer of the first route that is sure of one. Each route has its own settings."""
     for name, own in _ROUTES.items():
-        try:
-            answer = registry().backends[name].solve(program, own)
-        except KeyboardInterrupt:
-            raise
-        except BaseException as error:  # A panic in Clarabel is no Exception.
-            answer = ConicAnswer(Claim.FAILED, message=f"{type(error).__name__}: {error}")
-        assert isinstance(answer, ConicAnswer)
+        answer = or_failure(registry().backends[name], program, own)
         if answer.claim in (Claim.SOLVED, Claim.INFEASIBLE):
-            return answer
-    return replace(answer, message=f"{name}: {answer.message}")
+            break
+    assert isinstance(answer, ConicAnswer)
+    return answer
+
+
+def or_failure(backend: Backend, program: Program, settings: Settings) -> Answer:
+    """The backend's answer, with an exception taken as giving up."""
+    try:
+        return backend.solve(program, settings)
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:  # A panic in a solver written in Rust is no Exception.
+        kind = ConicAnswer if isinstance(program, ConicProgram) else QmiAnswer
+        return kind(Claim.FAILED, message=f"{type(error).__name__}: {error}")
 
 
 REFERENCE = Contestant(Backend("reference", solve_conic))

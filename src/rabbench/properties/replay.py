@@ -5,6 +5,7 @@ import os
 import re
 import shlex
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from rabbench.files.problem_file import save_problem
@@ -12,10 +13,12 @@ from rabbench.properties.catalogue import Choice
 from rabbench.properties.runner import Row
 
 
-def replay_command(row: Row, choice: Choice, seed: int) -> str:
-    """Without a problem, the violation is a constructed case's, and those always run."""
+def replay_command(row: Row, choice: Choice, seed: int, files: Sequence[Path]) -> str:
+    """The user's own `files` are not saved again. A constructed case has none, and always runs."""
+    paths = files or ([_save(row)] if row.problem else [])
     words = ["rabbench", "check"]
-    words += [str(_save(row))] if row.problem else ["--examples", "1"]
+    words += [f"./{path}" if str(path).startswith("-") else str(path) for path in paths]
+    words += [] if paths else ["--examples", "1"]
     for option, names in (("--backend", choice.backends), ("--formulation", choice.formulations)):
         words += [word for name in names for word in (option, name)]
     return shlex.join([*words, "--only", row.name, "--seed", str(seed)])

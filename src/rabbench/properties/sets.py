@@ -13,6 +13,16 @@ def with_limit(uncertainty: UncertaintySet, limit: float) -> UncertaintySet:
     return replace(uncertainty, threshold=limit if uncertainty.name in COMPLEMENT_SETS else -limit)
 
 
+def widened_by_rounding(uncertainty: UncertaintySet) -> UncertaintySet:
+    """A set that holds every copy of this one that rounding can make."""
+    step = ROUNDING * uncertainty.norm_max
+    if sector := uncertainty.sector:
+        uncertainty = with_limit(uncertainty, sector.limit + step * sector.size)
+    if ball := uncertainty.ball:
+        uncertainty = replace(uncertainty, epsilon=ball.epsilon + step)
+    return uncertainty
+
+
 def is_empty(build: Callable[[], UncertaintySet]) -> bool:
     """Whether the set is refused for having no member."""
     try:

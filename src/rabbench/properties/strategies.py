@@ -182,4 +182,5 @@ def _covariance_over(choose: _Chooser, uncertainty: UncertaintySet) -> Problem:
         signal = uncertainty.steering + choose.pick((0.0, 0.1, 0.5)) * gaussian(rng, size)
         return Problem(np.outer(signal, signal.conj()), uncertainty, size * 10.0**-decades)
     levels = rng.integers(0, 2, size) if shape == "repeated" else rng.uniform(0, 1, size)
-    return Problem(with_spectrum(10.0 ** (decades * levels), unitary(rng, size)), uncertainty)
+    powers = np.asarray(10.0 ** (decades * levels), float)
+    return Problem(with_spectrum(powers, unitary(rng, size)), uncertainty)

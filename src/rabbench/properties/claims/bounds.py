@@ -117,7 +117,7 @@ def max_min(example: Example) -> Iterator[Finding]:
     yield at_most(
         "the minimiser is a member", example.uncertainty.violation(member), 0, ROUNDING, 1
     )
-    direction = np.linalg.solve(example.problem.loaded_covariance, member)
+    direction = np.linalg.solve(example.problem.loaded_covariance, member).astype(complex)
     min_max = exactly(1 / np.vdot(member, direction).real)
     trace = example.problem.mean_power * example.problem.sensors
     rounding = example.rounding + ROUNDING * trace * squared_norm(direction) * min_max.upper

@@ -70,7 +70,8 @@ def parts_meet_nowhere() -> Iterator[Finding]:
         yield true("the two together have none", is_empty(partial(replace, alone, name=both)))
 
 
-def _two_sensors(name: str, threshold: float) -> Example:
+def two_sensors(name: str, threshold: float) -> Example:
+    """As A5 with a threshold of 2.5, its tightened LMI is far from exact."""
     matrix, steering = np.diag([2.0, 1.0]).astype(complex), np.ones(2, complex)
     uncertainty = UncertaintySet(name, 1.0, 1.0, steering, 3.5, matrix, threshold)
     return Example(Problem(np.eye(2, dtype=complex), uncertainty))
@@ -79,12 +80,12 @@ def _two_sensors(name: str, threshold: float) -> Example:
 def only_both_parts_suffice() -> Iterator[Finding]:
     """Neither the ball nor the sector has a beamformer, and their intersection has."""
     for name in ("A1", "A3", "A5"):
-        has_one = _two_sensors(name, 2.5).optimum.weights is not None
+        has_one = two_sensors(name, 2.5).optimum.weights is not None
         yield true(f"{name} has a beamformer only if it is A5", has_one == (name == "A5"))
 
 
 def bound_without_beamformer() -> Iterator[Finding]:
     """The tightened LMI of an A5 is feasible, and its QMI is not."""
-    known = _two_sensors("A5", 2.0).known
+    known = two_sensors("A5", 2.0).known
     yield true("there is no beamformer", known[Target.QMI].is_infeasible)
     yield true("the tightened LMI has a value", not known[Target.TIGHTENED_LMI].is_infeasible)

@@ -14,7 +14,7 @@ from rabbench.properties.claims.compare import optimum, ordered, same
 from rabbench.properties.example import Example
 from rabbench.properties.findings import ROUNDING, Finding, at_most
 from rabbench.properties.sampling import unitary
-from rabbench.properties.sets import has_interior, with_limit
+from rabbench.properties.sets import has_interior, widened_by_rounding, with_limit
 from rabbench.spectral.relaxation import Bracket
 
 _WITHOUT_BALL = {"A4": "A2", "A5": "A3"}
@@ -83,7 +83,9 @@ def _unchanged(
     for target in Target if is_stable else [Target.QMI]:
         expected = Bracket(*(factor * end for end in example.known[target]))
         yield same(f"the value of {target}", expected, other.known[target], rounding)
-    before, after = certify(example.problem, example.weights), certify(other.problem, weights)
-    size = example.uncertainty.norm_max
-    for lower, upper in ((before.lower, after.upper), (after.lower, before.upper)):
+    # Once widened by rounding, either set holds the other, however small both are.
+    size, sides = example.uncertainty.norm_max, [(example, example.weights), (other, weights)]
+    for (first, w), (second, v) in (sides, sides[::-1]):
+        widened = replace(first.problem, uncertainty=widened_by_rounding(first.uncertainty))
+        lower, upper = certify(widened, w).lower, certify(second.problem, v).upper
         yield at_most("the worst-case gain", lower, upper, ROUNDING * size, size)

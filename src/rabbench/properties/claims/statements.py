@@ -55,5 +55,10 @@ CONIC_CLAIMS = (
         "A solver confirms the judge's relaxations and gains.",
         routes.relaxations_agree,
     ),
-    Property("Conic QMI", "Branch and bound on a solver confirms native.", routes.qmi_agrees),
+    Property(
+        "Conic QMI",
+        "Branch and bound on a solver confirms native.",
+        routes.qmi_agrees,
+        constructed=(lambda: routes.qmi_agrees(feasibility.two_sensors("A5", 2.5)),),
+    ),
 )

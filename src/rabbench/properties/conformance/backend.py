@@ -30,6 +30,7 @@ from rabbench.properties.example import Example
 from rabbench.properties.findings import Finding, Result, premise, true
 from rabbench.properties.paper.cases import slack_cut
 from rabbench.properties.programs import eigenvalue_sum_program, gain_program
+from rabbench.properties.reference import or_failure
 from rabbench.properties.runner import Property
 
 # For each kind of program, a formulation that sends one whose value the judge knows.
@@ -78,14 +79,9 @@ class _Tested:
 
     def solve(self, program: Program, settings: Settings | None = None) -> Answer:
         kind = ConicAnswer if isinstance(program, ConicProgram) else QmiAnswer
-        try:
-            answer = self.backend.plugin.solve(program, settings or self.settings)
-        except KeyboardInterrupt:
-            raise
-        except BaseException as error:  # A panic in a solver written in Rust is no Exception.
-            if not self.may_raise:
-                raise
-            return kind(Claim.FAILED, message=f"{type(error).__name__}: {error}")
+        plugin = self.backend.plugin
+        solve = partial(or_failure, plugin) if self.may_raise else plugin.solve
+        answer = solve(program, settings or self.settings)
         if not isinstance(answer, kind) or not isinstance(answer.claim, Claim):
             raise TypeError(f"solve must return a {kind.__name__} with a Claim")
         return answer

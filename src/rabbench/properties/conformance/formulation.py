@@ -123,7 +123,7 @@ def _scales(tested: Tested, example: Example) -> Iterator[Finding]:
             "it gives weights at both scales or at neither", (one is None) == (other is None)
         )
         if one is not None and other is not None:
-            overlap = abs(np.vdot(with_squared_norm(one, 1), with_squared_norm(other, 1)))
+            overlap = abs(complex(np.vdot(with_squared_norm(one, 1), with_squared_norm(other, 1))))
             yield equal("the weights have one direction", overlap, 1, ACCURACY.pass_mark)
 
 

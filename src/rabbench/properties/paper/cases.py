@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from rabbench.conic.program import Values
 from rabbench.linalg import Complex, outer, quadratic, squared_norm
 from rabbench.problems.problem import Problem
 from rabbench.problems.uncertainty import UncertaintySet
@@ -21,6 +22,10 @@ def _diagonal(*values: float) -> Complex:
     return with_spectrum(np.array(values, float), _BASIS)
 
 
+def _exact(covariance: Complex, uncertainty: UncertaintySet, variables: Values) -> BallPoint:
+    return BallPoint(covariance, uncertainty, EXACT, **variables)
+
+
 def ball(eta1: float = 0.8, eta2: float = 0.8) -> UncertaintySet:
     """A1 with ‖â‖² = N = 4 and ε = 1.2."""
     return UncertaintySet("A1", eta1, eta2, _CENTRE, 1.2)
@@ -33,10 +38,10 @@ def delay_and_sum(covariance: Complex, uncertainty: UncertaintySet) -> BallPoint
     y2 = 2 / (low + uncertainty.ball.kappa)
     a_bar = -y2 * uncertainty.ball.centre
     image, value = covariance @ a_bar, quadratic(covariance, a_bar)
-    primal = (-y2, y2, 0.0, 1 - low * y2)
-    dual = (-image, value, squared_norm(image) / value - low * value)
-    matrices = (outer(a_bar), outer(image) / value)
-    return BallPoint(covariance, uncertainty, EXACT, *matrices, *primal, *dual)
+    x = squared_norm(image) / value - low * value
+    primal = {"W": outer(a_bar), "y1": -y2, "y2": y2, "y3": 0.0, "y4": 1 - low * y2}
+    dual = {"Z": outer(image) / value, "z1": -image, "z0": value, "x": x}
+    return _exact(covariance, uncertainty, primal | dual)
 
 
 def active_cut() -> BallPoint:
@@ -64,9 +69,9 @@ def singular_with_active_cut() -> BallPoint:
 def singular_with_slack_cut() -> BallPoint:
     """R is blind to W, so the value is 0, and so is the dual."""
     uncertainty = UncertaintySet("A1", 0.8, 0.8, _CENTRE, 1.0)
-    matrices = (_diagonal(1.5, 0.1, 0, 0), _diagonal(0, 0, 0, 0))
-    primal, dual = (-2.0, 0.0, 0.0, 1.0), (0 * _CENTRE, 0.0, 0.0)
-    return BallPoint(_diagonal(0, 0, 0, 1), uncertainty, EXACT, *matrices, *primal, *dual)
+    primal = {"W": _diagonal(1.5, 0.1, 0, 0), "y1": -2.0, "y2": 0.0, "y3": 0.0, "y4": 1.0}
+    dual = {"Z": _diagonal(0, 0, 0, 0), "z1": 0 * _CENTRE, "z0": 0.0, "x": 0.0}
+    return _exact(_diagonal(0, 0, 0, 1), uncertainty, primal | dual)
 
 
 def _sector(name: str) -> UncertaintySet:
