@@ -56,3 +56,11 @@ def outer(vector: Complex) -> Complex:
 def hermitian_part(matrix: Complex) -> Complex:
     """(A + Aᴴ)/2."""
     return matrix / 2 + matrix.conj().T / 2
+
+
+def orthonormal_basis(columns: Complex, size: int) -> Complex:
+    """`size` orthonormal columns, of which the first ones span `columns`, in order."""
+    packed, scales, _, _ = lapack.zgeqrf(columns)
+    padded = np.zeros((len(columns), size), complex, order="F")
+    padded[:, : columns.shape[1]] = packed
+    return lapack.zungqr(padded, scales, overwrite_a=True)[0]

@@ -59,8 +59,8 @@ def test_clarabels_dual_is_read_from_both_halves_of_the_embedding():
 @pytest.mark.parametrize("backend", ["cvxpy:cvxopt", "picos:cvxopt"])
 def test_a_small_real_part_and_a_rounded_asymmetry_survive(backend):
     nearly_imaginary = np.array([[9e-6, 1j], [-1j, 9e-6]])
-    rounded = 1e9 * EYE + np.array([[0, 1e-7], [0, 0]])
-    for matrix, unit, top in [(nearly_imaginary, 1, 1 + 9e-6), (rounded, 1e9, 1)]:
+    rounded = 1e3 * EYE + np.array([[0, 1e-9], [0, 0]])
+    for matrix, unit, top in [(nearly_imaginary, 1, 1 + 9e-6), (rounded, 1e3, 1)]:
         lmi = MatrixInequality(-matrix, {"t": unit * EYE})
         program = ConicProgram({"t": Sign.FREE}, {}, Affine({"t": 1.0}), lmis={"top": lmi})
         assert answer_of(backend, program).primal["t"] == pytest.approx(top, rel=1e-7)

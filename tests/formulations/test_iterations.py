@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -27,7 +29,7 @@ def test_the_printed_iteration_stops_at_rest_away_from_the_optimum():
 
 
 def test_from_the_plain_lmi_it_iterates_on_a2_and_doubles_when_infeasible():
-    problem = Scene.narrowed(6, snr_db=-10).problem("A2")
+    problem = replace(Scene.narrowed(4), sector=(0, 60)).problem("A2")
     trace = solve(problem, "blmi[plain_start=true,max_solves=3]", BACKEND).trace
     assert [step["event"] for step in trace] == ["relaxation", "infeasible, doubled", "step"]
     assert trace[1]["value"] == pytest.approx(2 * trace[0]["value"])

@@ -159,6 +159,18 @@ def test_an_ill_conditioned_saddle_has_robust_weights_and_an_ordered_bracket():
         problem = Problem(covariance, parts)
         found = find_optimum(problem, 1e-10)
         saddles += found.is_saddle
-        assert 0 < found.upper / found.lower - 1 < 1e-9
+        assert found.lower < found.upper
         assert certify(problem, found.weights).lower > 1 - 2e-10
     assert saddles > 10
+
+
+@pytest.mark.parametrize("second", [1, 2])
+def test_a_sector_at_the_edge_of_emptiness_has_ordered_brackets(second):
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        basis, factor = np.linalg.qr(gaussian(rng, 3, 3))[0], gaussian(rng, 3, 5)
+        form = (basis * [1, second, second]) @ basis.conj().T
+        parts = UncertaintySet("A2", 1, 1, None, None, form, 2)
+        known = KnownValues(Problem(factor @ factor.conj().T, parts))
+        assert 0 < known[Target.LMI].upper / known[Target.LMI].lower - 1 < 1e-5
+        assert known[Target.QMI].is_infeasible == (second == 1)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rabbench.errors import InputError
-from rabbench.linalg import EPSILON, Complex
+from rabbench.linalg import EPSILON, Complex, orthonormal_basis, squared_norm
 from rabbench.problems import checks
 from rabbench.problems.problem import Problem
 from rabbench.spectral.minimum import minimise
@@ -39,13 +39,14 @@ def certify(problem: Problem, weights: ArrayLike) -> Certificate:
             f"There are {len(w)} weights, but the problem has {problem.sensors} sensors."
         )
     peak = float(np.abs(w).max())
-    basis, triangle = np.linalg.qr(w[:, None] / (peak or 1.0), mode="complete")
+    scaled = w / (peak or 1.0)
+    basis = orthonormal_basis(scaled[:, None], len(w))
     uncertainty = problem.uncertainty.in_basis(basis)
     diagonal = np.zeros(len(w))
     diagonal[0] = 1.0
     least = minimise(diagonal, uncertainty, _TOLERANCE)
     witness = basis @ least.witness(diagonal, uncertainty)
-    length, amplitude = peak * abs(complex(triangle[0, 0])), abs(complex(np.vdot(w, witness)))
+    length, amplitude = peak * squared_norm(scaled) ** 0.5, abs(complex(np.vdot(w, witness)))
     upper = amplitude * amplitude
     # Once the sector is in play, eigenvalues are only exact to rounding of ‖w‖².
     noise = len(w) * EPSILON if least.best.multipliers.s else (8 * len(w) * EPSILON) ** 2

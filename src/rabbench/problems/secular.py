@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -57,6 +58,7 @@ def least_in_ball(
     kappa = total - epsilon
     mixed = np.array([shares, shares * gaps])
 
+    @cache
     def state(log_shift: float) -> _State:
         shift = scale * math.exp(log_shift)
         inverse = 1 / (gaps + shift)

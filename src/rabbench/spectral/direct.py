@@ -6,6 +6,7 @@ on the curve λ₂(M) = 0, because the way from any beamformer to them crosses i
 """
 
 import math
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,9 @@ from rabbench.problems.multipliers import Multipliers
 from rabbench.spectral.boundary import Boundary
 from rabbench.spectral.covering import Tangents, cover
 from rabbench.spectral.frame import Frame
-from rabbench.spectral.minimum import Minimum, minimise
+from rabbench.spectral.minimum import Minimum, minimise, narrowing, until
+
+_ROUGH = 1e-3
 
 
 class Optimum(NamedTuple):
@@ -56,21 +59,34 @@ def _with_one_part(frame: Frame, boundary: Boundary, tolerance: float) -> Optimu
 
 
 def _with_both_parts(frame: Frame, boundary: Boundary, tolerance: float) -> Optimum:
-    inner = minimise(1 / frame.powers, frame.uncertainty, tolerance)
-    s, y, mu = inner.best.multipliers
-    if y <= boundary.ceiling(s, mu):
-        return _at_saddle(frame, inner, inner.probes)
-    covering = cover(frame, boundary, tolerance, inner.upper)
-    # The argument from the curve needs a point beyond it that is better than the whole curve.
+    """A rough min-max solution serves if it lies beyond the curve and beats the whole of it."""
+    brackets = narrowing(1 / frame.powers, frame.uncertainty)
+    inner, covering = until(brackets, max(_ROUGH, tolerance)), None
+    if _is_beyond(inner, boundary):
+        covering = cover(frame, boundary, tolerance, inner.upper)
+    if not covering or covering.most_merit >= inner.best.bound:
+        inner = until(chain([inner], brackets), tolerance)
+        if not _is_beyond(inner, boundary):
+            return _at_saddle(frame, inner, inner.probes)
+        covering = covering or cover(frame, boundary, tolerance, inner.upper)
     most_merit = covering.most_merit if covering.most_merit < inner.best.bound else inner.upper
     return _on_curve(frame, covering.best, most_merit, inner.probes + covering.points)
+
+
+def _is_beyond(inner: Minimum, boundary: Boundary) -> bool:
+    s, y, mu = inner.best.multipliers
+    return y > boundary.ceiling(s, mu)
 
 
 def _at_saddle(frame: Frame, inner: Minimum, steps: int) -> Optimum:
     """As in `Frame.weights`, but with an Ma and an n that stay exact as the ball shrinks to 0."""
     best = inner.best
     weights = best.image / math.sqrt(best.bound * np.vdot(best.point, best.image).real)
-    lower, upper = _allow_for_rounding(frame, weights, 1 / inner.upper), frame.output_power(weights)
+    # The witness meets the sector only to rounding, and s is the price of missing it.
+    missed = 2 * Multipliers(best.multipliers.s, 0.0, 0.0).floor_noise(frame.uncertainty)
+    missed += 2 * best.multipliers.s * max(inner.ends[1].excess, 0.0)
+    lower = _allow_for_rounding(frame, weights, 1 / (inner.upper + missed))
+    upper = frame.output_power(weights)
     return Optimum(lower, upper, steps, weights, best.multipliers, is_saddle=True)
 
 

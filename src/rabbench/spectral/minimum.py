@@ -4,7 +4,7 @@ The worst-case gain of weights and the min-max (MVDR-RAB) problem are both of th
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -35,8 +35,7 @@ class Probe(NamedTuple):
     excess: float
 
 
-@dataclass(frozen=True, eq=False)
-class Minimum:
+class Minimum(NamedTuple):
     """`best.bound` ≤ the minimum ≤ `upper`, which a mixture of the two `ends` attains."""
 
     best: Probe
@@ -57,19 +56,34 @@ class Minimum:
 def minimise(
     diagonal: Real, uncertainty: UncertaintySet, tolerance: float, guess: float | None = None
 ) -> Minimum:
-    """Minimise aᴴDa over the set, for D = diag(`diagonal`) ⪰ 0 with its largest entries first.
+    """Minimise aᴴDa over the set, to a relative gap of `tolerance` or as near as rounding allows."""
+    return until(narrowing(diagonal, uncertainty, guess), tolerance)
 
-    The Lagrangian bound is concave in the sector's multiplier s and tight at its peak. The search
-    brackets the peak between a probe outside the sector and one inside, starting from `guess`.
+
+def until(brackets: Iterable[Minimum], tolerance: float) -> Minimum:
+    """The first bracket that is narrow enough, or the last."""
+    for bracket in brackets:
+        if bracket.upper - bracket.best.bound <= tolerance * bracket.upper:
+            break
+    return bracket
+
+
+def narrowing(
+    diagonal: Real, uncertainty: UncertaintySet, guess: float | None = None
+) -> Iterator[Minimum]:
+    """Ever better brackets, for D = diag(`diagonal`) ⪰ 0 with its largest entries first.
+
+    The Lagrangian bound is concave in the sector's multiplier s and tight at its peak. The peak is
+    kept between a probe outside the sector and one inside. A secant step suits a smooth peak, and
+    the crossing of the two tangents a kink; whichever makes poor progress gives way to the other.
     """
     outside = probe_at(diagonal, uncertainty, 0.0)
     sector = uncertainty.sector
-    if not sector:
-        return Minimum(outside, (outside, outside), outside.cost, 1)
-    size = sector.size
+    size = sector.size if sector else 0.0
     rounding = 4 * ROUNDING * size * uncertainty.norm_max
     if outside.excess <= rounding:
-        return Minimum(outside, (outside, outside), outside.cost, 1)
+        yield Minimum(outside, (outside, outside), outside.cost, 1)
+        return
 
     largest = float(diagonal.max())
     s = guess or (outside.bound / uncertainty.norm_max if diagonal[-1] else largest) / size
@@ -80,7 +94,8 @@ def minimise(
 
     best = max(outside, inside, key=lambda probe: probe.bound)
     recent = (outside, inside)
-    negligible = (EPSILON * 1e-8) * largest * (diagonal[-1] == 0)
+    # A singular form may have the minimum 0, which no relative gap describes.
+    negligible = 0.0 if diagonal[-1] else 1e-24 * largest
     smooth, last_gap, stalls = True, math.inf, 0
     while True:
         share = _outside_share(outside, inside)
@@ -88,8 +103,9 @@ def minimise(
         gap = upper - best.bound
         noise = 16 * EPSILON * (largest + best.multipliers.s * size) * uncertainty.norm_max
         stalls = stalls + 1 if last_gap / 2 < gap < noise else 0
-        if gap <= tolerance * upper + negligible or stalls == _STALLS or probes >= _MOST_PROBES:
-            return Minimum(best, (outside, inside), upper, probes)
+        yield Minimum(best, (outside, inside), upper, probes)
+        if gap <= negligible or stalls == _STALLS or probes >= _MOST_PROBES:
+            return
         smooth ^= gap > last_gap / 3
         low, high = outside.multipliers.s, inside.multipliers.s
         s = _secant(*recent) if smooth else math.nan

@@ -50,19 +50,16 @@ def relaxation_value(
         )
         floor = np.array(point.floor_tangent(uncertainty))
         power, gain = float(cost @ point), float(floor @ point)
+        noise = point.floor_noise(uncertainty)
         # Finer than the QMI's test, so that no relaxation is infeasible where the QMI is not.
-        noise = point.floor_noise(uncertainty) / 8
-        if gain > noise and 0 < power / gain < best:
+        if gain > noise / 8 and 0 < power / gain < best:
             best = power / gain
-            rounding = (
-                4
-                * EPSILON
-                * (float(abs(values).max()) / power + point.floor_terms(uncertainty) / gain)
-            )
+            rounding = 4 * EPSILON * float(abs(values).max()) / power + noise / gain
+        # With the noise added, a ray on which M and n both vanish is cut off too.
         if best < math.inf:
-            corners = _clip(corners, corners @ (cost * (1 + tolerance) / best - floor))
+            corners = _clip(corners, corners @ (cost * (1 + tolerance) / best - floor) + noise)
         else:
-            corners = _clip(corners, 2 * noise - corners @ floor)
+            corners = _clip(corners, noise / 4 - corners @ floor)
         steps += 1
         if steps % _STEPS_A_TOLERANCE == 0:
             tolerance *= 10

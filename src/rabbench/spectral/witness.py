@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
+from scipy.linalg import lapack
 
-from rabbench.linalg import Complex, Real
+from rabbench.linalg import Complex, Real, orthonormal_basis, outer, squared_norm
 from rabbench.problems.uncertainty import UncertaintySet
 
 _Vector = tuple[float, float, float]
@@ -20,24 +21,22 @@ def purify(parts: Complex, diagonal: Real, uncertainty: UncertaintySet) -> Compl
     """
     ball, sector = uncertainty.ball, uncertainty.sector
     assert sector is not None
-    basis, triangle = np.linalg.qr(parts)
+    basis = orthonormal_basis(parts, 2)
     inverse = basis.conj().T
-    mixture = triangle @ triangle.conj().T
-    trace = float(mixture.trace().real)
-    point = np.array(_bloch(mixture)) / trace
-    cost = np.array(_bloch((inverse * diagonal) @ basis))
-    centre = inverse @ ball.centre if ball else np.zeros(2, complex)
-    planes = np.array(
-        [_bloch(inverse @ sector.form @ basis), _bloch(np.outer(centre, centre.conj()))]
-    )
-    planes /= [[sector.size], [uncertainty.norm_max]]
-    line = np.linalg.svd(planes)[2][2]
+    coordinates, trace = inverse @ parts, squared_norm(parts)
+    point = np.array(_bloch(coordinates @ coordinates.conj().T)) / trace
+    cost = _bloch((inverse * diagonal) @ basis)
+    planes = [
+        _bloch(inverse @ sector.form @ basis / sector.size),
+        _bloch(outer(inverse @ ball.centre) / uncertainty.norm_max) if ball else (0.0, 0.0, 0.0),
+    ]
+    line = lapack.dgesvd(planes)[2][2]
     if line @ cost > 0:
         line = -line
     along = float(point @ line)
     x, y, z = point + line * (math.sqrt(max(along**2 + 1 - point @ point, 0.0)) - along)
     pure = np.array([1 + z, complex(x, y)] if z >= 0 else [complex(x, -y), 1 - z])
-    a = basis @ pure * (math.sqrt(trace) / np.linalg.norm(pure))
+    a = basis @ pure * math.sqrt(trace / squared_norm(pure))
     return a * np.exp(-1j * np.angle(np.vdot(ball.centre, a))) if ball else a
 
 
