@@ -7,6 +7,7 @@ import sys
 import pytest
 
 import rabbench
+from tests.cli import in_process
 
 COUNTS = ("held", "premise_not_met", "inconclusive", "violated")
 PLUGIN = """
@@ -126,8 +127,7 @@ def test_a_solver_that_ends_the_process_does_not_pass(check, folder):
         (["absent.npz"], "absent.npz: No such file"),
     ],
 )
-def test_wrong_input_exits_2(check, arguments, says):
-    done = check(*arguments)
-    assert (done.returncode, done.stdout) == (2, "")
-    assert says in done.stderr
-    assert "Traceback" not in done.stderr
+def test_wrong_input_exits_2(arguments, says):
+    done = in_process.run("check", *arguments)
+    assert (done.code, done.out) == (2, "")
+    assert says in done.err

@@ -26,6 +26,11 @@ def test_decomposition_levels_both_forms(size, rank, forms):
         np.testing.assert_allclose(values, np.trace(form @ matrix) / rank, atol=1e-11)
 
 
+def test_rounding_does_not_count_towards_the_rank():
+    for vector in gaussian(np.random.default_rng(0), 3000, 2):
+        assert decompose(np.outer(vector, vector.conj()), np.eye(2), np.eye(2)).shape == (2, 1)
+
+
 def test_one_vector_matches_three_forms():
     matrix, *forms = matrices(6, 4)
     vector = matching_vector(matrix, *forms)

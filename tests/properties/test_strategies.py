@@ -4,6 +4,8 @@ from hypothesis import HealthCheck, Phase, find, given, settings
 from hypothesis import strategies as st
 
 import rabbench
+from rabbench.judge.known import KnownValues
+from rabbench.plugin import Target
 from rabbench.strategies import problems, weights
 
 SETS = ["A1", "A2", "A3", "A4", "A5"]
@@ -41,6 +43,11 @@ def is_near_the_edge(problem):
     return ball and 0 < problem.uncertainty.norm_min + ball.kappa < 1e-3
 
 
+def has_a_gap(problem):
+    known = KnownValues(problem)
+    return 1.1 * known[Target.TIGHTENED_LMI].upper < known[Target.QMI].lower < np.inf
+
+
 FEATURES = {
     **{name: lambda p, name=name: p.uncertainty.name == name for name in SETS},
     "two sensors": lambda p: p.sensors == 2,
@@ -51,6 +58,7 @@ FEATURES = {
     "repeated eigenvalues": has_repeated_eigenvalue,
     "centre of a symmetric sector": is_blind_to_second_eigenvector,
     "near the edge": is_near_the_edge,
+    "inexact relaxation": has_a_gap,
     "no beamformer": lambda p: rabbench.solve(p).weights is None,
 }
 

@@ -37,7 +37,7 @@ def problems(
 ) -> st.SearchStrategy[Problem]:
     """Problems over the named sets, from 2 to `max_sensors` sensors, at scales from 1e-12 to 1e12.
 
-    Half are simulated scenes and half have general complex matrices. `extreme` adds what strains a
+    They are simulated scenes, or have general complex matrices. `extreme` adds what strains a
     solver or breaks the paper's assumptions: condition numbers up to 1e9, ‖â‖² ≠ N, ε = 0, ε > N,
     and sets at or past the edge of feasibility. Either way, some problems have no beamformer.
     """
@@ -77,7 +77,8 @@ class _Chooser:
 def _problems(draw: st.DrawFn, sets: tuple[str, ...], max_sensors: int, extreme: bool) -> Problem:
     name, size = draw(st.sampled_from(sets)), draw(st.integers(2, max_sensors))
     choose = _Chooser(draw, np.random.default_rng(draw(_SEEDS)), extreme)
-    build = _simulated if draw(st.booleans()) else _general
+    has_both_parts = name in BALL_SETS and name in SECTOR_SETS
+    build = choose.pick([_general, _simulated, *[_competing] * has_both_parts])
     problem, scale = build(choose, name, size), 10.0 ** draw(st.integers(-12, 12))
     return Problem(problem.covariance * scale, problem.uncertainty, problem.loading * scale)
 
@@ -135,6 +136,19 @@ def _general(choose: _Chooser, name: str, size: int) -> Problem:
         slack = choose.pick((0.02, 0.2), (0.0, 1e-6)) * size * np.ptp(values)
         least = quadratic(form, member) + slack
         limit = max(limit, least) if choose.pick((False, True)) else least
+    uncertainty = UncertaintySet(name, *etas, steering, epsilon, sign * form, sign * limit)
+    return _covariance_over(choose, uncertainty)
+
+
+def _competing(choose: _Chooser, name: str, size: int) -> Problem:
+    """A wide ball across the edge of a wide sector, where the tightened LMI is often not exact."""
+    rng, etas, sign = choose.rng, _etas(choose, size), 1 if name in COMPLEMENT_SETS else -1
+    values, basis = np.sort(sign * _sector_spectrum(choose, size)), unitary(rng, size)
+    form = with_spectrum(values, basis)
+    between = basis[:, 0] + rng.uniform(0.5, 1) * basis[:, 1] + gaussian(rng, size) / (10 * size)
+    steering, epsilon = with_squared_norm(between, size), rng.uniform(0.6, 0.95) * size
+    level = values[0] + rng.uniform(0.7, 1) * (values[1] - values[0])
+    limit = max(level * (size - etas[0] if sign > 0 else size + etas[1]), quadratic(form, steering))
     uncertainty = UncertaintySet(name, *etas, steering, epsilon, sign * form, sign * limit)
     return _covariance_over(choose, uncertainty)
 

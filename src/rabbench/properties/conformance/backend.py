@@ -1,6 +1,6 @@
 """The conformance of a backend."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import partial
@@ -27,7 +27,7 @@ from rabbench.properties.conformance.trial import (
 )
 from rabbench.properties.duals import convention_slip, dual_error
 from rabbench.properties.example import Example
-from rabbench.properties.findings import Finding, Result, premise, true
+from rabbench.properties.findings import Finding, Findings, Result, premise, true
 from rabbench.properties.paper.cases import slack_cut
 from rabbench.properties.programs import eigenvalue_sum_program, gain_program
 from rabbench.properties.reference import or_failure
@@ -39,30 +39,19 @@ _FORMULATIONS = {ConicProgram: "tightened-lmi", QmiProgram: "qmi"}
 
 def backend_properties(backend: Contestant[Backend]) -> tuple[Property, ...]:
     """The five properties of a backend."""
-    tested = _Tested(backend)
 
-    def named(name: str, summary: str, examine: partial[Iterator[Finding]]) -> Property:
-        return Property(f"{backend.label}: {name}", summary, examine)
+    def named(name: str, summary: str, examine: Callable[[_Tested, Example], Findings]) -> Property:
+        return Property(f"{backend.label}: {name}", summary, partial(examine, _Tested(backend)))
 
-    known = named("known values", "It finds values that the judge knows.", partial(_known, tested))
-    infeasible = named("infeasible", "It claims no solution where none is.", partial(_none, tested))
+    easiest = partial(_known, _Tested(backend, may_raise=False), slack_cut("A1"))
+    known = named("known values", "It finds values that the judge knows.", _known)
+    infeasible = named("infeasible", "It claims no solution where none is.", _none)
     return (
-        replace(
-            known,
-            constructed=(partial(_known, _Tested(backend, may_raise=False), slack_cut("A1")),),
-        ),
-        named(
-            "dual convention", "Its duals meet the optimality conditions.", partial(_duals, tested)
-        ),
+        replace(known, constructed=(easiest,)),
+        named("dual convention", "Its duals meet the optimality conditions.", _duals),
         replace(infeasible, prepare=without_beamformer),
-        named(
-            "extreme scales", "It is right with R near 1e-12 and 1e12.", partial(_scales, tested)
-        ),
-        named(
-            "inputs unchanged",
-            "It leaves its program and settings alone.",
-            partial(_inputs, tested),
-        ),
+        named("extreme scales", "It is right with R near 1e-12 and 1e12.", _scales),
+        named("inputs unchanged", "It leaves its program and settings alone.", _inputs),
     )
 
 
@@ -103,7 +92,7 @@ class _Tested:
             return
         value = example.known[Target.TIGHTENED_LMI].upper / unit
         yield relaxation_program(problem, tightened=True), value
-        # The constants make each value at least 1, and test that a constant is kept.
+        # The constant keeps the value away from 0, where a relative error means nothing.
         gain = gain_program(problem.uncertainty, example.weights)
         shifted = replace(gain, objective=replace(gain.objective, constant=1.0))
         yield shifted, 1 + certify(problem, example.weights).upper

@@ -4,14 +4,17 @@ import math
 
 import numpy as np
 
-from rabbench.linalg import EPSILON, Complex, hermitian_part
+from rabbench.linalg import Complex, hermitian_part
 from rabbench.properties.sampling import with_squared_norm
+
+# Eigenvalues below this share of the largest are rounding, and do not count towards the rank.
+_NOISE = 1e-14
 
 
 def decompose(matrix: Complex, first: Complex, second: Complex) -> Complex:
     """Columns xᵣ, as many as X ⪰ 0 has rank, with Σ xᵣxᵣᴴ = X and equal values of both forms."""
     values, vectors = np.linalg.eigh(hermitian_part(matrix))
-    kept = values > len(values) * EPSILON * values[-1]
+    kept = values > _NOISE * values[-1]
     columns = _level(vectors[:, kept] * np.sqrt(values[kept]), first, keeping=0 * first)
     return _level(columns, second, keeping=first)
 
