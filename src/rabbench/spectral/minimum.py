@@ -56,7 +56,7 @@ class Minimum(NamedTuple):
 def minimise(
     diagonal: Real, uncertainty: UncertaintySet, tolerance: float, guess: float | None = None
 ) -> Minimum:
-    """Minimise aᴴDa over the set, to a relative gap of `tolerance` or as near as rounding allows."""
+    """Minimise aᴴDa over the set, to a relative gap of `tolerance` if rounding allows."""
     return until(narrowing(diagonal, uncertainty, guess), tolerance)
 
 

@@ -40,7 +40,7 @@ def relaxation_value(
     if tightened:
         corners = _clip(corners, corners @ [-cut_slope(uncertainty), 1.0, 0.0])
     root = np.sqrt(frame.powers)
-    best, rounding, steps = math.inf, 0.0, 0
+    best, rounding, slack, steps = math.inf, 0.0, 0.0, 0
     while len(corners):
         point = Multipliers(*corners.mean(axis=0).tolist())
         values, vectors = np.linalg.eigh(frame.whiten(point.matrix(uncertainty)))
@@ -54,7 +54,8 @@ def relaxation_value(
         # Finer than the QMI's test, so that no relaxation is infeasible where the QMI is not.
         if gain > noise / 8 and 0 < power / gain < best:
             best = power / gain
-            rounding = 4 * EPSILON * float(abs(values).max()) / power + noise / gain
+            sizes = float(abs(values).max()) / power + point.floor_terms(uncertainty) / gain
+            rounding, slack = 4 * EPSILON * sizes, noise / gain
         # With the noise added, a ray on which M and n both vanish is cut off too.
         if best < math.inf:
             corners = _clip(corners, corners @ (cost * (1 + tolerance) / best - floor) + noise)
@@ -65,7 +66,7 @@ def relaxation_value(
             tolerance *= 10
     if best == math.inf:
         return Bracket(best, best)
-    return Bracket(best / (1 + tolerance + rounding), best * (1 + rounding))
+    return Bracket(best / (1 + tolerance + slack + rounding), best * (1 + rounding))
 
 
 def _cone_with_gain(uncertainty: UncertaintySet) -> Real:
