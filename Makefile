@@ -3,6 +3,8 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
 BOARDS := $(addprefix leaderboards/,paper hard scaling conditioning conditioning-raw)
+WITH_KNOWN_VALUES := $(addprefix --formulation ,lmi tightened-lmi qmi)
+ALL_METHODS := $(WITH_KNOWN_VALUES) $(addprefix --formulation ,blmi penalty-blmi socp mvdr-rab mvdr loaded-mvdr delay-and-sum)
 
 .PHONY: compare install test lint verify wheel bench leaderboards
 
@@ -34,3 +36,13 @@ wheel: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(ONE_THREAD) $(BIN)/python -m pytest --quiet --tb=line --benchmark-columns=median,iqr,rounds --benchmark-sort=name tests/benchmarks
+
+# An interrupted run resumes: repeat the commands below by hand, without the first.
+leaderboards: $(INSTALLED)
+	rm -rf $(BOARDS)
+	$(BIN)/rabbench compare --suite paper $(ALL_METHODS) --time-limit 10 --out leaderboards/paper
+	$(BIN)/rabbench compare --suite hard --time-limit 15 --jobs 2 --out leaderboards/hard
+	$(BIN)/rabbench compare --suite scaling --formulation tightened-lmi --formulation qmi --time-limit 10 --jobs 2 --out leaderboards/scaling
+	$(BIN)/rabbench compare --suite conditioning $(WITH_KNOWN_VALUES) --time-limit 10 --jobs 2 --out leaderboards/conditioning
+	$(BIN)/rabbench compare --suite conditioning $(WITH_KNOWN_VALUES) --time-limit 10 --jobs 2 --raw --out leaderboards/conditioning-raw
+	$(BIN)/rabbench publish $(BOARDS) --out leaderboards
