@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from rabbench import Scene
 from rabbench.plugin import (
     Affine,
     Backend,
@@ -19,26 +20,24 @@ from rabbench.plugin import (
     relaxation_program,
 )
 from rabbench.plugins.contestants import Contestant, choose_backend
-from rabbench.properties import runner
 from rabbench.properties.catalogue import Choice
 from rabbench.properties.conformance.backend import backend_properties
 from rabbench.properties.conformance.formulation import formulation_properties
 from rabbench.properties.conformance.programs import flaws
 from rabbench.properties.findings import Result
+from rabbench.properties.paper.cases import slack_cut
 from rabbench.properties.reference import solve_conic
+from rabbench.properties.runner import Runner
 
 NATIVE = choose_backend("native").plugin
+PROBLEMS = [slack_cut("A1").problem, Scene(sensors=4, snr_db=20, inr_db=10).problem("A3")]
 
 
-@pytest.fixture(autouse=True)
-def no_shrinking(monkeypatch):
-    monkeypatch.setattr(runner, "_MOST_SHRINKS", 0)
-
-
-def rows(plugin, name="", examples=10):
+def rows(plugin, name=""):
+    """On fixed problems, so that a fault always shows in the same way."""
     make = backend_properties if isinstance(plugin, Backend) else formulation_properties
     chosen = [each for each in make(Contestant(plugin)) if each.name.endswith(name)]
-    return [runner.Runner(examples).run(each) for each in chosen]
+    return [Runner(1, given=[*map(each.prepare, PROBLEMS)]).run(each) for each in chosen]
 
 
 @pytest.mark.parametrize(
@@ -51,7 +50,7 @@ def rows(plugin, name="", examples=10):
 )
 def test_built_in_plugins_conform(choice):
     for statement in choice.properties():
-        row = runner.Runner(3).run(statement)
+        row = Runner(3).run(statement)
         assert row.violation is None
         assert row.counts[Result.HELD] > 0
 
@@ -105,7 +104,6 @@ def drops_an_option(program, settings):
         (conic(lambda *_: ConicAnswer(Claim.INFEASIBLE)), "known values", "infeasible"),
         (conic(lambda *_: ConicAnswer(Claim.SOLVED)), "known values", "it says solved"),
         (conic(lambda *_: None), "known values", "must return a ConicAnswer"),
-        (conic(lambda *_: 1 / 0), "known values", "ZeroDivisionError"),
         (native(lambda a: replace(a, weights=0.9 * a.weights)), "known values", "pass mark"),
         (duals("lmis", np.conj), "dual convention", "LMIs are conjugated"),
         (duals("lmis", lambda v: v / 2), "dual convention", "LMIs are halved"),
@@ -129,9 +127,16 @@ def test_a_faulty_backend_is_caught(backend, name, says):
     "backend", [rough(Claim.INEXACT), conic(lambda *_: ConicAnswer(Claim.FAILED))]
 )
 def test_an_honestly_poor_backend_is_inconclusive(backend):
-    known, *others = rows(backend, examples=2)
+    known, *others = rows(backend)
     assert set(known.counts) == {Result.INCONCLUSIVE}
     assert all(row.violation is None for row in others)
+
+
+def test_a_backend_may_raise_but_not_on_the_easiest_problem():
+    known, *_ = backend_properties(Contestant(Backend("raises", lambda *_: 1 / 0)))
+    row = Runner(2).run(known)
+    assert row.counts[Result.VIOLATED] == 1
+    assert "ZeroDivisionError" in str(row.violation)
 
 
 def relaxed(change):
@@ -177,7 +182,7 @@ def loads_in_place(problem):
     ],
 )
 def test_a_faulty_formulation_is_caught(formulation, name, says):
-    (row,) = rows(formulation, name, examples=30)
+    (row,) = rows(formulation, name)
     assert says in str(row.violation)
 
 

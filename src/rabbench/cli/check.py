@@ -21,7 +21,7 @@ def _names(option: str, text: str) -> Any:
 def check(
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[PROBLEM.npz]...", help="Test these in place of random problems."),
+        typer.Argument(metavar="PROBLEM.npz", help="Test these in place of random problems."),
     ] = None,
     backends: Annotated[list[str] | None, _names("--backend", "Test a backend.")] = None,
     formulations: Annotated[

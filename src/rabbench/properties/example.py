@@ -19,7 +19,8 @@ from rabbench.properties.programs import gain_program
 from rabbench.properties.reference import REFERENCE, solve_conic
 from rabbench.properties.sampling import gaussian, with_squared_norm
 from rabbench.solving import attempt
-from rabbench.spectral.optimum import Optimum, find_optimum
+from rabbench.spectral.direct import Optimum
+from rabbench.spectral.optimum import find_optimum
 
 _TOLERANCE = 1e-10
 
