@@ -162,12 +162,25 @@ def test_a_file_cut_short_anywhere_is_refused(path, save):
             read_recording(path)
 
 
-def test_an_unknown_matlab_type_is_refused(path):
-    NAMED["v5"](path, {"X": np.ones((2, 3))})
-    path.write_bytes(
-        path.read_bytes().replace(struct.pack("<2I", 9, 48), struct.pack("<2I", 8, 48))
-    )
-    with pytest.raises(InputError, match="unknown type 8"):
+@pytest.mark.parametrize("compressed", [False, True])
+@pytest.mark.parametrize(
+    ("value", "old", "new", "message"),
+    [
+        (np.ones((2, 3)), (9, 48), (8, 48), "unknown type 8"),
+        (np.ones((2, 3)), (9, 48), (14, 48), "lacks one of its parts"),
+        ({"a": np.ones((2, 3)), "b": 1.0}, (6, 8, 6), (6, 8, 0x806), "lacks one of its parts"),
+        (scipy.sparse.eye(3, format="csc"), (12, 0, 1, 2), (12, 0, 1, 2**30), "damaged"),
+    ],
+    ids=["unknown type", "matrix for numbers", "no imaginary part", "index out of range"],
+)
+def test_damage_that_would_crash_scipy_is_refused(path, compressed, value, old, new, message):
+    NAMED["v5"](path, {"X": value})
+    header, body = path.read_bytes()[:128], path.read_bytes()[128:]
+    body = body.replace(*(struct.pack(f"<{len(words)}I", *words) for words in (old, new)), 1)
+    if compressed:
+        body = struct.pack("<2I", 15, len(packed := zlib.compress(body))) + packed
+    path.write_bytes(header + body)
+    with pytest.raises(InputError, match=message):
         read_recording(path)
 
 

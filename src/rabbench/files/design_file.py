@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from rabbench.errors import InputError
+from rabbench.files.arrays.contents import naming
+from rabbench.files.arrays.variable import reading
 from rabbench.files.problem_file import load_problem
 from rabbench.files.recording import read_positions, read_recording
-from rabbench.files.variable import reading
-from rabbench.files.variables import naming
 from rabbench.files.weights import read_vector
 from rabbench.problems.design import Design, describe_set, design_problem
 from rabbench.problems.geometry import LineArray

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.io
 
 from rabbench.errors import InputError
-from rabbench.files.variable import Variable, combine
-from rabbench.files.variables import Variables, choose, naming, read_variables
+from rabbench.files.arrays.contents import Variables, choose, naming, read_variables
+from rabbench.files.arrays.variable import Variable, combine
 from rabbench.linalg import Complex
 from rabbench.problems import checks
 

@@ -11,10 +11,10 @@ from numpy.lib import format as npy
 
 from rabbench.errors import InputError, unknown_name
 from rabbench.files.archive import npy_header
-from rabbench.files.hdf5 import hdf5_variables, is_hdf5
-from rabbench.files.matlab import is_matlab, matlab_variables
-from rabbench.files.text_table import read_table
-from rabbench.files.variable import Variable, combine, is_numeric, pair_parts, reading
+from rabbench.files.arrays.hdf5 import hdf5_variables, is_hdf5
+from rabbench.files.arrays.matlab import is_matlab, matlab_variables
+from rabbench.files.arrays.text_table import read_table
+from rabbench.files.arrays.variable import Variable, combine, is_numeric, pair_parts, reading
 
 Variables = dict[str, Variable]
 

@@ -7,8 +7,8 @@ from itertools import dropwhile, takewhile
 from typing import NamedTuple
 
 from rabbench.errors import InputError
-from rabbench.files.text_cells import Dialect, find_dialect
-from rabbench.files.variable import pair_parts
+from rabbench.files.arrays.text_cells import Dialect, find_dialect
+from rabbench.files.arrays.variable import pair_parts
 from rabbench.problems.measurement import MOST_SENSORS, too_many_sensors
 
 # Lines and characters enough to tell the dialect.
