@@ -42,7 +42,19 @@ def test_options_change_the_scene(tmp_path):
 
 
 def test_a_set_with_no_beamformer_is_a_finding(tmp_path):
-    done = run(*SMALL, "--set", "A3", "--sector", "-40,40", "--snapshots", 8, "--out", tmp_path)
+    done = run(
+        *SMALL,
+        "--set",
+        "A3",
+        "--sector",
+        "-40,40",
+        "--snapshots",
+        8,
+        "--formulation",
+        "qmi",
+        "--out",
+        tmp_path,
+    )
     assert done.code == 1
     assert "qmi over A3, mvdr-rab over A3" in done.err
     curve = pd.read_csv(tmp_path / "curves.csv").query("method == 'qmi'")

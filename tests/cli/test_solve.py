@@ -1,4 +1,6 @@
 import json
+import os
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +9,7 @@ import scipy.io
 
 import rabbench
 from rabbench.beamforming import beamform
+from rabbench.plugins import isolation
 from tests.cli.in_process import run
 from tests.files.samples import SHARED, needs_measurements, snapshots
 
@@ -66,6 +69,14 @@ def test_another_formulation_and_backend():
     options = ["--formulation", "tightened-lmi", "--backend", "cvxpy:clarabel", "--accuracy", "low"]
     found = run("solve", "x.npy", "--look", 5, "--json", *options).json
     assert found["objective"] == pytest.approx(beamform(DATA, 5).objective, rel=1e-3)
+
+
+def test_a_solver_that_ends_its_process_has_failed(monkeypatch):
+    isolated = isolation.isolated
+    monkeypatch.setattr(isolation, "isolated", lambda work: isolated(partial(os._exit, 0)))
+    done = run("solve", "x.npy", "--look", 5, "--json", "--backend", "cvxpy:clarabel")
+    assert (done.code, done.json["status"]) == (1, "failed")
+    assert "ended with status 0" in done.json["reason"]
 
 
 def test_geometry_from_the_file_or_from_options():

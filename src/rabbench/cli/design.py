@@ -77,7 +77,7 @@ def print_facts(facts: Mapping[str, str]) -> None:
     screen = console()
     for name, value in facts.items():
         lines = textwrap.wrap(value, max(screen.width - 17, 20), break_long_words=False)
-        typer.echo(f"{name:<17}" + ("\n" + " " * 17).join(lines))
+        typer.echo(f"{name:<16} " + ("\n" + " " * 17).join(lines))
     typer.echo()
 
 

@@ -16,7 +16,7 @@ from rabbench.cli.plugins import plugins
 from rabbench.cli.publish import publish
 from rabbench.cli.simulate import simulate
 from rabbench.cli.solve import solve
-from rabbench.cli.terminal import WRONG_INPUT, warn
+from rabbench.cli.terminal import INTERRUPTED, PIPE_CLOSED, WRONG_INPUT, warn
 from rabbench.cli.verify import verify
 from rabbench.errors import InputError
 
@@ -61,6 +61,14 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     try:
         app(prog_name="rabbench")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except SystemExit as stop:
+        # Typer and Rich answer a closed pipe with 1, which here would mean a finding.
+        sys.exit(PIPE_CLOSED if isinstance(stop.__context__, BrokenPipeError) else stop.code)
+    except MemoryError:
+        warn("Error: There is not enough memory. Use fewer sensors or snapshots.")
+        sys.exit(WRONG_INPUT)
     except InputError as error:
         warn(f"Error: {error}")
         sys.exit(WRONG_INPUT)

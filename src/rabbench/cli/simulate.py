@@ -1,5 +1,6 @@
 """`rabbench simulate`: the paper's figures."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -80,9 +81,7 @@ def simulate(
         runs,
         seed,
     )
-    with progress_bar() as bar:
-        task = bar.add_task("runs", total=len(experiment.settings) * runs)
-        points = simulation.simulate(experiment, lambda: bar.advance(task))
+    points = _run(experiment, formulation or [])
     _write(out, experiment, points)
 
     short = dict.fromkeys(f"{p.method} over {p.set}" for p in points if p.runs < runs)
@@ -93,6 +92,23 @@ def simulate(
             "beam, and fewer snapshots than sensors."
         )
         raise typer.Exit(FINDING)
+
+
+def _run(experiment: "Experiment", added: list[str]) -> list["Point"]:
+    """An added solver runs in a process of its own."""
+    from rabbench.harness.simulation import simulate
+    from rabbench.plugins.contestants import choose_formulation
+    from rabbench.plugins.isolation import ProcessEndedError, isolated
+
+    in_child = not all(choose_formulation(text).plugin.is_baseline for text in added)
+    with progress_bar() as bar:
+        task = bar.add_task("runs", total=len(experiment.settings) * experiment.runs)
+        work, advance = partial(simulate, experiment), partial(bar.advance, task)
+        try:
+            return isolated(work, advance=advance) if in_child else work(advance)
+        except ProcessEndedError as error:
+            warn(f"Error: {error} Nothing was written. Try another --backend.")
+            raise typer.Exit(FINDING) from None
 
 
 def _write(folder: Path, experiment: "Experiment", points: list["Point"]) -> None:
@@ -108,4 +124,5 @@ def _write(folder: Path, experiment: "Experiment", points: list["Point"]) -> Non
     for name, content in files.items():
         with replacing(folder / name) as stream:
             stream.write(content)
-        typer.echo(f"Wrote {folder / name}")
+    # Only now, because a closed pipe ends the command.
+    typer.echo("\n".join(f"Wrote {folder / name}" for name in files))

@@ -1,6 +1,9 @@
 """`rabbench solve`: weights for one problem, or for a user's own data."""
 
 import math
+import sys
+from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -20,6 +23,7 @@ from rabbench.errors import InputError
 
 if TYPE_CHECKING:
     from rabbench.problems.design import Design
+    from rabbench.problems.problem import Problem
     from rabbench.solving import Solution
 
 
@@ -55,7 +59,6 @@ def solve(
     import rabbench
     from rabbench.beamforming import in_data_terms, solve_baselines
     from rabbench.files.design_file import read_design
-    from rabbench.plugins.contestants import choose_formulation
 
     inputs = [file, *(value for value in given.values() if isinstance(value, Path))]
     _check_outputs(out, plot, save_problem, inputs)
@@ -67,12 +70,12 @@ def solve(
     for warning in design.warnings:
         warn(f"Warning: {warning}")
 
-    if backend and choose_formulation(formulation).plugin.is_baseline:
-        raise InputError(f"{formulation} is a baseline, which takes no --backend.")
-    found = rabbench.solve(design.problem, formulation, backend, accuracy)
+    # What a plugin prints must not get into the JSON.
+    with redirect_stdout(sys.stderr):
+        found = _solve(design.problem, formulation, backend, accuracy)
+        baselines = {} if found.weights is None else solve_baselines(design)
     gain = None if found.weights is None else rabbench.certify(design.problem, found.weights).lower
     solution = in_data_terms(found, design)
-    baselines = solve_baselines(design) if gain is not None else {}
     if save_problem:
         rabbench.save_problem(design.problem, save_problem)
         if design.decades:
@@ -90,6 +93,24 @@ def solve(
             typer.echo(f"Wrote {path}")
     if gain is None:
         raise typer.Exit(FINDING)
+
+
+def _solve(problem: "Problem", formulation: str, backend: str | None, accuracy: str) -> "Solution":
+    """Any solver but the default runs in a process of its own."""
+    from rabbench import Solution, Status, solve
+    from rabbench.plugins.contestants import choose_formulation
+    from rabbench.plugins.isolation import ProcessEndedError, isolated
+
+    is_baseline = choose_formulation(formulation).plugin.is_baseline
+    if backend and is_baseline:
+        raise InputError(f"{formulation} is a baseline, which takes no --backend.")
+    work = partial(solve, problem, formulation, backend, accuracy)
+    if is_baseline or (formulation, backend or "native") == ("qmi", "native"):
+        return work()
+    try:
+        return isolated(work)
+    except ProcessEndedError as error:
+        return Solution(Status.FAILED, None, None, None, str(error))
 
 
 def _check_outputs(

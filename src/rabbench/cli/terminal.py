@@ -11,6 +11,9 @@ if TYPE_CHECKING:
 
 FINDING = 1
 WRONG_INPUT = 2
+# As a shell reports SIGINT and SIGPIPE.
+INTERRUPTED = 130
+PIPE_CLOSED = 141
 
 
 def console(*, stderr: bool = False) -> "Console":
