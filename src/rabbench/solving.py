@@ -13,7 +13,6 @@ from rabbench.errors import InputError
 from rabbench.judge.assessment import Status
 from rabbench.judge.attempt import Attempt, Timing
 from rabbench.judge.beamformer import Beamformer, rate_beamformer, rated
-from rabbench.judge.certificate import require_problem
 from rabbench.judge.infeasibility import explain_infeasibility
 from rabbench.judge.known import KnownValues
 from rabbench.linalg import Complex
@@ -25,7 +24,7 @@ from rabbench.plugins.contestants import (
     first_backend,
     mismatch,
 )
-from rabbench.problems.problem import Problem
+from rabbench.problems.problem import Problem, require_problem
 
 _REFEREE = ("qmi", "native")
 
@@ -74,10 +73,8 @@ def solve(
     except BaseException as error:  # A panic in Clarabel is no Exception.
         return Solution(Status.FAILED, None, None, None, f"{type(error).__name__}: {error}")
     outcome = run.outcome
-    if engine and (method.plugin.name, engine.plugin.name) == _REFEREE:
-        found = _as_proved(run)
-    else:
-        found = rate_beamformer(run, KnownValues(problem))
+    is_referee = engine and (method.plugin.name, engine.plugin.name) == _REFEREE
+    found = (is_referee and _as_proved(run)) or rate_beamformer(run, KnownValues(problem))
     return Solution(
         *found,
         reason=_reason(found.status, outcome, problem),
@@ -132,12 +129,16 @@ def _total(counts: list[Any]) -> Any:
     return None if None in counts else sum(counts)
 
 
-def _as_proved(run: Attempt) -> Beamformer:
-    """This answer is the judge's own search and proof: a second run would show nothing new."""
+def _as_proved(run: Attempt) -> Beamformer | None:
+    """This answer is the judge's own search and proof: a second run would show nothing new.
+
+    None where rounding kept the gap open, as it may then have moved the weights' gain too.
+    """
     weights, value, bound = run.outcome.weights, run.outcome.value, run.outcome.bound
     if weights is None or value is None or bound is None:
         return Beamformer(Status.INFEASIBLE)
-    return rated(weights, value * run.unit, min(bound, value) * run.unit, run.accuracy.pass_mark)
+    found = rated(weights, value * run.unit, min(bound, value) * run.unit, run.accuracy.pass_mark)
+    return found if found.status == Status.OPTIMAL else None
 
 
 def _reason(status: Status, outcome: Outcome, problem: Problem) -> str:
@@ -145,9 +146,12 @@ def _reason(status: Status, outcome: Outcome, problem: Problem) -> str:
         return "These weights are orthogonal to some vector of the set."
     if status == Status.INFEASIBLE or (status == Status.BOUND and outcome.weights is not None):
         return explain_infeasibility(problem.uncertainty)
-    if status == Status.FAILED:
-        what = (
-            "gave up" if outcome.claim == Claim.FAILED else f"said {outcome.claim}, which is false"
-        )
-        return f"The solver {what}" + (f" ({outcome.message})." if outcome.message else ".")
-    return ""
+    if status in (Status.OPTIMAL, Status.FEASIBLE):
+        return ""
+    if outcome.claim.says_solved:
+        what = "gave no usable weights"
+    elif outcome.claim == Claim.FAILED:
+        what = "gave up"
+    else:
+        what = f"said {outcome.claim}, which is false"
+    return f"The solver {what}" + (f" ({outcome.message})." if outcome.message else ".")

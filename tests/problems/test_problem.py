@@ -1,7 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from rabbench import InputError, LineArray, Problem, Scene, UncertaintySet, solve
+from rabbench import InputError, LineArray, Problem, Scene, UncertaintySet, save_problem, solve
 
 ARRAY = LineArray(4)
 BALL = UncertaintySet("A1", 0.8, 0.8, ARRAY.steering(5), 1.2)
@@ -47,6 +49,10 @@ def test_a_wrong_covariance_names_the_cause(covariance, loading, message):
         (("A4", 0, 0, np.ones(4), 1), "needs sector_matrix and threshold"),
         (("A1", 4, 0, np.ones(4), 1), "below N"),
         (("A1", 0, -1, np.ones(4), 1), "eta2 must be at least 0"),
+        (("A1", 0, 1e12, np.ones(4), 1), "eta2 = 1e\\+12 is too large"),
+        (("A1", [0, [1]], 0, np.ones(4), 1), "eta1 has rows"),
+        (("A1", 0, 0, np.ones(4) * 1e200, 1), "Scale the steering vector"),
+        (("A5", 0, 0, np.ones(4) * 1e-200, 5, INSIDE, 1), "Scale the steering vector"),
         (("A1", 0, 0, np.ones(1), 1), "at least 2 sensors"),
         (("A1", 0, 0, np.zeros(4), 5), "all zeros"),
         (("A1", 0, 0, np.ones((2, 2)), 1), "must be a vector"),
@@ -61,6 +67,33 @@ def test_a_wrong_covariance_names_the_cause(covariance, loading, message):
 def test_a_wrong_set_names_the_cause(arguments, message):
     with pytest.raises(InputError, match=message):
         UncertaintySet(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: LineArray(2.5), "sensors must be a whole number"),
+        (lambda: LineArray(4, spacing=-1), "spacing must be above 0"),
+        (lambda: Scene.narrowed(0), "sensors must be a whole number of at least 2"),
+        (lambda: Scene(snapshots=0).problem("A2"), "snapshots must be"),
+        (lambda: Scene(snr_db=np.nan).problem("A2"), "snr_db is NaN"),
+        (lambda: Scene(inr_db=4000).problem("A2"), "inr_db must be at most"),
+        (lambda: Scene(distortion=-1).problem("A2"), "distortion must be at least 0"),
+        (lambda: Scene(sector=5).problem("A2"), "two angles"),
+        (lambda: Scene().problem("A1", seed=-1), "seed must be"),
+        (lambda: save_problem("mine.npz", Problem(np.eye(4), BALL)), "Expected a rabbench.Problem"),
+    ],
+)
+def test_a_wrong_argument_names_the_cause(make, message):
+    with pytest.raises(InputError, match=message):
+        make()
+
+
+def test_the_largest_eta2_changes_nothing_where_the_bound_is_not_active():
+    problem = Scene().problem("A5")
+    loose = replace(problem, uncertainty=replace(problem.uncertainty, eta2=12e6))
+    assert solve(loose).objective == pytest.approx(solve(problem).objective, rel=1e-7)
+    assert solve(loose).lower_bound <= solve(problem).objective
 
 
 def test_both_parts_of_that_empty_set_have_members():

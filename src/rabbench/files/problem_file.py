@@ -11,7 +11,7 @@ from rabbench.files.archive import read_npz
 from rabbench.files.atomic import replacing
 from rabbench.problems import checks
 from rabbench.problems.measurement import MOST_SENSORS, too_many_sensors
-from rabbench.problems.problem import Problem, sample_covariance
+from rabbench.problems.problem import Problem, require_problem, sample_covariance
 from rabbench.problems.uncertainty import UncertaintySet
 
 FORMAT = 1
@@ -32,6 +32,7 @@ def load_problem(path: str | os.PathLike[str]) -> Problem:
 
 def save_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
     """Write a problem file, at exactly this path."""
+    require_problem(problem)
     arrays = problem_arrays(problem)
     with replacing(path) as stream:
         np.savez_compressed(stream, **arrays)

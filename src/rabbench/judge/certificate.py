@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from rabbench.errors import InputError
 from rabbench.linalg import EPSILON, Complex, orthonormal_basis, squared_norm
 from rabbench.problems import checks
-from rabbench.problems.problem import Problem
+from rabbench.problems.problem import Problem, require_problem
 from rabbench.spectral.minimum import minimise
 
 _TOLERANCE = 1e-10
@@ -54,12 +54,3 @@ def certify(problem: Problem, weights: ArrayLike) -> Certificate:
     return Certificate(
         min(least.best.bound * length * length, upper) if is_robust else 0.0, upper, witness
     )
-
-
-def require_problem(problem: object) -> None:
-    """Refuse a path or an array where a problem belongs."""
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"Expected a rabbench.Problem, not {type(problem).__name__}. Read a problem file with "
-            "rabbench.load_problem, or go from raw data to weights with rabbench.beamform."
-        )

@@ -14,7 +14,7 @@ ROUNDING = 1e-5
 
 def real_number(name: str, value: object, *, at_least: float = -math.inf) -> float:
     """One finite real number."""
-    array = np.asarray(value)
+    array = _array(name, value)
     if array.size != 1 or array.dtype.kind not in "iufc" or array.item().imag != 0:
         raise InputError(f"{name} must be one real number, not {_describe(array)}.")
     number = float(array.item().real)
@@ -25,12 +25,15 @@ def real_number(name: str, value: object, *, at_least: float = -math.inf) -> flo
     return number
 
 
+def require_count(name: str, value: object, *, at_least: int) -> None:
+    """Refuse all but a whole number."""
+    if not isinstance(value, int | np.integer) or value < at_least:
+        raise InputError(f"{name} must be a whole number of at least {at_least}, not {value!r}.")
+
+
 def finite_array(name: str, value: ArrayLike) -> Complex:
     """A read-only complex copy with no NaN or infinity."""
-    try:
-        array = np.asarray(value)
-    except ValueError as error:
-        raise InputError(f"{name} has rows of different lengths.") from error
+    array = _array(name, value)
     if array.dtype.kind not in "iufc":
         raise InputError(f"{name} must hold numbers, not {_describe(array)}.")
     array = array.astype(np.complex128, order="C")
@@ -65,6 +68,13 @@ def hermitian(name: str, value: ArrayLike) -> Complex:
     matrix = hermitian_part(matrix)
     matrix.flags.writeable = False
     return matrix
+
+
+def _array(name: str, value: object) -> np.ndarray:
+    try:
+        return np.asarray(value)
+    except ValueError as error:
+        raise InputError(f"{name} has rows of different lengths.") from error
 
 
 def _describe(array: np.ndarray) -> str:

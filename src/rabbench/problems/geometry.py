@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from rabbench.errors import InputError
 from rabbench.linalg import Complex, Real
+from rabbench.problems import checks
 
 _PANEL_NODES = 32
 
@@ -27,6 +28,11 @@ class LineArray:
 
     sensors: int
     spacing: float = 0.5
+
+    def __post_init__(self) -> None:
+        checks.require_count("sensors", self.sensors, at_least=1)
+        if checks.real_number("spacing", self.spacing) <= 0:
+            raise InputError(f"spacing must be above 0 wavelengths, not {self.spacing:g}.")
 
     def steering(self, angles: ArrayLike) -> Complex:
         """d(θ) for one angle, or one column an angle."""

@@ -73,6 +73,15 @@ class Problem:
         return scaled
 
 
+def require_problem(problem: object) -> None:
+    """Refuse a path or an array where a problem belongs."""
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"Expected a rabbench.Problem, not {type(problem).__name__}. Read a problem file with "
+            "rabbench.load_problem, or go from raw data to weights with rabbench.beamform."
+        )
+
+
 def sample_covariance(snapshots: ArrayLike) -> Complex:
     """YYᴴ/T for snapshots Y with a row a sensor."""
     data = checks.finite_array("snapshots", snapshots)

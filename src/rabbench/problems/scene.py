@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rabbench.errors import unknown_name
+from rabbench.errors import InputError, unknown_name
 from rabbench.linalg import Complex
+from rabbench.problems import checks
 from rabbench.problems.geometry import LineArray
 from rabbench.problems.problem import PAPER_LOADING, Problem, sample_covariance
 from rabbench.problems.uncertainty import (
@@ -18,6 +19,7 @@ from rabbench.problems.uncertainty import (
 
 # With fewer snapshots than sensors the smallest eigenvalue is 0: the noise power stands in for it.
 _NOISE_POWER = 1.0
+_MOST_DB = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,7 @@ class Scene:
     @classmethod
     def narrowed(cls, sensors: int, snr_db: float = 10.0) -> "Scene":
         """The paper's scene with every angle shrunk as 1/N, so that it keeps its size in beams."""
+        checks.require_count("sensors", sensors, at_least=2)
         paper, shrink = cls(), cls.sensors / sensors
         return cls(
             sensors=sensors,
@@ -77,6 +80,7 @@ class Scene:
 
     def uncertainty(self, name: str) -> UncertaintySet:
         """The named set around the look direction."""
+        self._require_valid()
         if name not in SET_NAMES:
             raise unknown_name("set", name, SET_NAMES)
         array, eta = LineArray(self.sensors), self.eta * self.sensors
@@ -89,6 +93,7 @@ class Scene:
 
     def draw(self, rng: np.random.Generator) -> Realisation:
         """One run, with the signal present in the training data."""
+        self._require_valid()
         array = LineArray(self.sensors)
         increments = rng.normal(0, self.distortion, self.sensors)
         steering = array.steering(self.signal) * np.exp(1j * np.cumsum(increments))
@@ -104,7 +109,22 @@ class Scene:
 
     def problem(self, name: str, seed: int = 0) -> Problem:
         """The problem of one seeded run over the named set."""
+        checks.require_count("seed", seed, at_least=0)
         return self.draw(np.random.default_rng(seed)).problem(self.uncertainty(name))
+
+    def _require_valid(self) -> None:
+        checks.require_count("sensors", self.sensors, at_least=2)
+        checks.require_count("snapshots", self.snapshots, at_least=1)
+        for name in ("distortion", "epsilon", "eta"):
+            checks.real_number(name, getattr(self, name), at_least=0)
+        for name in ("signal", "look"):
+            checks.real_number(name, getattr(self, name))
+        for name in ("snr_db", "inr_db"):
+            if checks.real_number(name, getattr(self, name)) > _MOST_DB:
+                raise InputError(f"{name} must be at most {_MOST_DB}, not {getattr(self, name):g}.")
+        checks.finite_array("interferers", self.interferers)
+        if checks.finite_array("sector", self.sector).shape != (2,):
+            raise InputError(f"sector must be two angles, not {self.sector!r}.")
 
 
 def _gaussian(rng: np.random.Generator, rows: int, columns: int) -> Complex:

@@ -17,6 +17,8 @@ SECTOR_SETS = ("A2", "A3", "A4", "A5")
 COMPLEMENT_SETS = ("A2", "A4")
 # A set that misses having a member by less than this share of a constraint's size has one.
 ROUNDING = 1e-14
+# Rounding is reckoned as a share of U and ‖â‖². This many times N from N, it swamps the answer.
+_FURTHEST = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,15 @@ class UncertaintySet:
             raise InputError(
                 f"eta1 = {self.eta1:g} must be below N = {self.sensors}, or the set allows a = 0."
             )
-        self._require_member()
+        if self.eta2 > _FURTHEST * self.sensors:
+            raise InputError(
+                f"eta2 = {self.eta2:g} is too large for double precision. It may be up to "
+                f"{_FURTHEST * self.sensors:g}, which is as good as no bound."
+            )
+        if self.ball:
+            self._require_ball_member(self.ball)
+        if self.sector:
+            self._require_sector_member(self.sector)
 
     @property
     def norms(self) -> tuple[float, float]:
@@ -120,19 +130,25 @@ class UncertaintySet:
             found = least_on_shell(values, self.norms)
         return vectors @ found.point, found.bound
 
-    def _require_member(self) -> None:
-        ball, sector = self.ball, self.sector
-        if ball:
-            length, radius = math.sqrt(squared_norm(ball.centre)), math.sqrt(ball.epsilon)
-            miss = max(length - math.sqrt(self.norm_max), math.sqrt(self.norm_min) - length)
-            if miss > radius + ROUNDING * length:
-                raise InputError(
-                    f"The set is empty: no vector within epsilon = {ball.epsilon:g} of the "
-                    f"steering vector (squared norm {length**2:g}) has a squared norm from "
-                    f"{self.norm_min:g} to {self.norm_max:g}. Scale the steering vector to squared "
-                    f"norm N = {self.sensors}, or raise epsilon or eta."
-                )
-        if not sector or (ball and self.violation(ball.centre) == 0):
+    def _require_ball_member(self, ball: Ball) -> None:
+        total, radius = squared_norm(ball.centre), math.sqrt(ball.epsilon)
+        length, cure = (
+            math.sqrt(total),
+            f"Scale the steering vector to squared norm N = {self.sensors}",
+        )
+        miss = max(length - math.sqrt(self.norm_max), math.sqrt(self.norm_min) - length)
+        if miss > radius + ROUNDING * length:
+            raise InputError(
+                f"The set is empty: no vector within epsilon = {ball.epsilon:g} of the "
+                f"steering vector (squared norm {total:g}) has a squared norm from "
+                f"{self.norm_min:g} to {self.norm_max:g}. {cure}, or raise epsilon or eta."
+            )
+        if not 1 / _FURTHEST <= total / self.sensors <= _FURTHEST:
+            raise InputError(f"steering has the squared norm {total:g}. {cure}.")
+
+    def _require_sector_member(self, sector: Sector) -> None:
+        ball = self.ball
+        if ball and self.violation(ball.centre) == 0:
             return
         _, least = self.deepest()
         if least > sector.limit + ROUNDING * sector.size * self.norm_max:
