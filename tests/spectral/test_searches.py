@@ -32,9 +32,11 @@ def test_a_ball_of_no_size_gives_loaded_mvdr(name, eta):
 def test_a_ball_at_the_edge_of_feasibility_gives_delay_and_sum(margin):
     problem = Problem(np.eye(4), UncertaintySet("A1", 1, 1, np.ones(4), 7 - margin))
     known, exact = KnownValues(problem), 16 / margin**2
-    for target in (Target.QMI, Target.TIGHTENED_LMI):
-        assert known[target].lower <= exact
-        assert known[target].upper == pytest.approx(exact, rel=1e-9 + 1e-14 / margin)
+    assert known[Target.QMI].lower <= exact
+    assert known[Target.QMI].upper == pytest.approx(exact, rel=1e-9 + 1e-14 / margin)
+    # A relaxation's upper end is no beamformer's objective: it has a rounding allowance too.
+    lower, upper = known[Target.TIGHTENED_LMI]
+    assert lower <= exact <= upper < lower * (1 + 1e-9 + 2e-13 / margin)
     certificate = certify(problem, np.ones(4))
     assert certificate.lower == pytest.approx(margin**2 / 4, rel=1e-14 / margin)
     assert problem.uncertainty.violation(certificate.witness) < 1e-13
@@ -174,3 +176,22 @@ def test_a_sector_at_the_edge_of_emptiness_has_ordered_brackets(second):
         known = KnownValues(Problem(factor @ factor.conj().T, parts))
         assert 0 < known[Target.LMI].upper / known[Target.LMI].lower - 1 < 1e-5
         assert known[Target.QMI].is_infeasible == (second == 1)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_exact_null_constraint_gives_the_ball_problem_on_the_null_space(seed):
+    rng = np.random.default_rng(seed)
+    basis, factor = np.linalg.qr(gaussian(rng, 3, 3))[0], gaussian(rng, 3, 5)
+    covariance, centre = factor @ factor.conj().T, np.ones(3)
+    parts = UncertaintySet("A4", 0, 0, basis @ centre, 4.5, outer(basis[:, 2]), 0)
+    problem = Problem(covariance, parts)
+    # There ‖a‖² = 3, the ball has lost 1 of its ε, and R⁻¹ becomes its projection.
+    null = basis[:, :2]
+    projected = np.linalg.inv(null.conj().T @ np.linalg.inv(covariance) @ null)
+    shrink = np.sqrt(2 / 3)
+    small = UncertaintySet("A1", 0, 0, shrink * centre[:2], 3.5 * shrink**2)
+    exact = solve(Problem(projected, small)).objective * shrink**2
+    solution = solve(problem)
+    assert solution.objective == pytest.approx(exact, rel=1e-5)
+    assert exact * (1 - 1e-4) < solution.lower_bound <= exact * (1 + 1e-6)
+    assert certify(problem, solution.weights).lower == pytest.approx(1, rel=1e-5)

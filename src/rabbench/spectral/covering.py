@@ -12,6 +12,8 @@ from rabbench.spectral.frame import Frame
 NO_GAIN = 1e-13
 # A curve that is nearly flat needs many points; each time it has used so many, ask for less.
 _POINTS_A_TOLERANCE = 300
+# An n must be ten times its rounding error to count at all.
+_NOISE_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +21,7 @@ class Tangents:
     """Linear functions with `cost` ≤ λ₁(H) and `floor` ≥ n everywhere, equal at `multipliers`.
 
     `merit` is n/λ₁(H) there, the reciprocal of the objective, or 0 where there is no beamformer.
+    `noise` is what rounding may have done to n.
     """
 
     multipliers: Multipliers
@@ -26,6 +29,7 @@ class Tangents:
     cost: Linear
     floor: Linear
     merit: float
+    noise: float
 
     @classmethod
     def at(cls, multipliers: Multipliers, frame: Frame) -> "Tangents":
@@ -35,8 +39,9 @@ class Tangents:
         cost = response(cheapest, uncertainty)
         floor = multipliers.floor_tangent(uncertainty)
         gain, power = multipliers.dot(floor), multipliers.dot(cost)
-        has_gain = gain > multipliers.floor_noise(uncertainty) and power > 0
-        return cls(multipliers, cheapest, cost, floor, gain / power if has_gain else 0.0)
+        noise = multipliers.floor_noise(uncertainty)
+        merit = gain / power if gain > noise and power > 0 else 0.0
+        return cls(multipliers, cheapest, cost, floor, merit, _NOISE_SHARE * noise)
 
     def margin(self, merit: float) -> Linear:
         """A linear function that is negative wherever the true merit exceeds `merit`."""
@@ -73,7 +78,8 @@ def cover(frame: Frame, boundary: Boundary, tolerance: float, most_merit: float)
     queue, points = [(0.0, 0.0, left, right)], 2
     while queue and (level := best.merit * (1 + tolerance)) < most_merit:
         *_, left, right = heapq.heappop(queue)
-        slack = 0.0 if level else noise
+        # Without the noise, the search would chase rounding towards a ray where M and n vanish.
+        slack = min(left[1].noise, right[1].noise) if level else noise
         start, stop = _reach(left, right[0], level, slack), 1 - _reach(right, left[0], level, slack)
         theta = left[0].theta + (right[0].theta - left[0].theta) * (start + stop) / 2
         if start >= stop or not left[0].theta < theta < right[0].theta:

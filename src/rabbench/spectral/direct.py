@@ -95,8 +95,8 @@ def _on_curve(frame: Frame, best: Tangents, most_merit: float, steps: int) -> Op
     weights = frame.weights(point, best.cheapest)
     if weights is None:
         return Optimum(math.inf, math.inf, steps)
-    cancellation = point.floor_terms(frame.uncertainty) / point.floor(frame.uncertainty)
-    lower = _allow_for_rounding(frame, weights, (1 - 4 * EPSILON * cancellation) / most_merit)
+    certain = 1 - best.noise / point.dot(best.floor)
+    lower = _allow_for_rounding(frame, weights, certain / most_merit)
     return Optimum(lower, frame.output_power(weights), steps, weights, point)
 
 
