@@ -53,3 +53,10 @@ def test_each_kind_of_fault_shows(side, change, shows_in):
 )
 def test_a_misshapen_point_is_hopeless(primal):
     assert residuals(PROGRAM, replace(ANSWER, primal=primal)).primal == HOPELESS
+
+
+def test_an_undeclared_value_hides_no_fault():
+    answer = replace(ANSWER, primal={"t": 3.0, "X": np.diag([1.5, -0.5]) + 0j})
+    answer = replace(answer, dual=ANSWER.dual | {"cap": -0.5})
+    padded = replace(answer, primal=answer.primal | {"?": 1e30}, dual=answer.dual | {"?": 1e30})
+    assert residuals(PROGRAM, padded) == residuals(PROGRAM, answer)

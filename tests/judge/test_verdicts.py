@@ -103,14 +103,16 @@ def test_solve_keeps_no_bound_that_it_cannot_prove(monkeypatch):
 
 
 @pytest.mark.parametrize("formulation", ["blmi[max_solves=6]", "penalty-blmi[max_solves=3]"])
-@pytest.mark.parametrize(
-    "change", [times(0.5, "dual"), lambda answer: ConicAnswer(Claim.INFEASIBLE)]
-)
-def test_a_step_with_no_known_value_is_judged_too(formulation, change):
-    assert judged(RANK_TWO, formulation, tampered(change, after=99)).verdict == "verified"
-    found = judged(RANK_TWO, formulation, tampered(change, after=1))
-    assert found.verdict in ("wrong", "inaccurate")
-    assert found.subproblem_error > 0.1
+def test_a_step_with_no_known_value_is_judged_too(formulation):
+    assert judged(RANK_TWO, formulation, "cvxpy:cvxopt").verdict == "verified"
+    for change, verdict in [
+        (times(0.5, "dual"), "wrong"),
+        (lambda answer: ConicAnswer(Claim.INFEASIBLE), "wrong"),
+        (lambda answer: ConicAnswer(Claim.INEXACT_INFEASIBLE), "inaccurate"),
+    ]:
+        found = judged(RANK_TWO, formulation, tampered(change, after=1))
+        assert found.verdict == verdict
+        assert found.subproblem_error > 0.1
 
 
 def test_a_solution_to_an_infeasible_program_is_wrong():

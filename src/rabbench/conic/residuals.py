@@ -66,7 +66,7 @@ def _primal_residual(program: ConicProgram, point: Values) -> float:
     constraints = [*program.equalities.values(), *cones]
     # The optimum may be the origin: the constants still say how large a point has to be to matter.
     natural = [_size(each.constant) / (_coefficient_size(each) or 1.0) for each in constraints]
-    size = max([*natural, *map(_size, point.values())])
+    size = max([*natural, *(_size(point[name]) for name in [*program.scalars, *program.matrices])])
 
     def floor(constraint: _Constraint) -> float:
         return (
@@ -86,7 +86,8 @@ def _primal_residual(program: ConicProgram, point: Values) -> float:
 def _dual_residual(program: ConicProgram, dual: Values) -> float:
     """The Lagrangian's gradient in each variable must lie in the dual of that variable's cone."""
     rows = {**program.equalities, **program.inequalities}
-    size = max([_coefficient_size(program.objective), *map(_size, dual.values())])
+    sizes = [_size(dual[name]) for name in [*rows, *program.lmis]]
+    size = max([_coefficient_size(program.objective), *sizes])
     found = [_negative([dual[name]], size) for name in [*program.inequalities, *program.lmis]]
     for variable, sign in program.scalars.items():
         terms = [program.objective.scalars.get(variable, 0.0)]

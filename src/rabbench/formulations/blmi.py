@@ -30,12 +30,12 @@ def run(problem: Problem, solver: Solver) -> Outcome:
         plain = relaxation_program(problem, tightened=False)
         while len(trace) < solver.options["max_solves"]:
             answer = solver.solve(_step(plain, matrix), room=partial(_room, problem, matrix))
+            if answer.claim not in (Claim.SOLVED, Claim.INFEASIBLE):
+                claim, message = Claim.INEXACT, f"solve {len(trace) + 1}: {answer.message}"
             if answer.claim.says_infeasible:
                 matrix = 2 * matrix
                 trace.append(describe("infeasible, doubled", problem, matrix))
                 continue
-            if answer.claim != Claim.SOLVED:
-                claim, message = Claim.INEXACT, f"solve {len(trace) + 1}: {answer.message}"
             if not answer.has_point:
                 trace.append(describe("failed", problem, matrix))
                 break

@@ -40,7 +40,7 @@ def run(problem: Problem, solver: Solver) -> Outcome:
         root = stretch * np.eye(problem.sensors) + (1 - stretch) * outer(direction)
         step = _in_variable(tightened, factor @ root, weight=1 / stretch)
         answer = solver.solve(step, room=_all_room)
-        if answer.claim != Claim.SOLVED:
+        if answer.claim not in (Claim.SOLVED, Claim.INFEASIBLE):
             claim, message = Claim.INEXACT, f"solve {len(trace) + 1}: {answer.message}"
         # A larger penalty is harder still, so a solver that has lost its way will not find it.
         if max(residuals(step, answer)) > WRONG_FACTOR * solver.accuracy.pass_mark:
