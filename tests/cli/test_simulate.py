@@ -56,7 +56,8 @@ def test_a_set_with_no_beamformer_is_a_finding(tmp_path):
         tmp_path,
     )
     assert done.code == 1
-    assert "qmi over A3, mvdr-rab over A3" in done.err
+    assert "qmi over A3: No robust beamformer exists" in done.err
+    assert "mvdr-rab over A3: " in done.err
     curve = pd.read_csv(tmp_path / "curves.csv").query("method == 'qmi'")
     assert curve.sinr_db.isna().all()
     assert not curve.runs.any()

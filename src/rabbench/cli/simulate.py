@@ -10,7 +10,7 @@ from rabbench.cli.terminal import FINDING, progress_bar, warn
 from rabbench.errors import InputError
 
 if TYPE_CHECKING:
-    from rabbench.harness.simulation import Experiment, Point
+    from rabbench.harness.simulation import Experiment, Method, Point
 
 
 def _option(placeholder: str, text: str, *names: str) -> Any:
@@ -81,34 +81,39 @@ def simulate(
         runs,
         seed,
     )
-    points = _run(experiment, formulation or [])
+    points, reasons = _run(experiment, formulation or [])
     _write(out, experiment, points)
 
-    short = dict.fromkeys(f"{p.method} over {p.set}" for p in points if p.runs < runs)
-    if short:
+    if reasons:
         warn(
-            f"Some runs gave no weights, and are left out of the means: {', '.join(short)}. "
-            "The column `runs` counts the rest. The usual causes are a sector much wider than a "
-            "beam, and fewer snapshots than sensors."
+            "Some runs gave no weights. The means are of the rest, which the column `runs` counts."
         )
+        for method, reason in reasons.items():
+            warn(f"{method.name} over {method.set}: {reason}")
         raise typer.Exit(FINDING)
 
 
-def _run(experiment: "Experiment", added: list[str]) -> list["Point"]:
-    """An added solver runs in a process of its own."""
+def _run(experiment: "Experiment", added: list[str]) -> tuple[list["Point"], dict["Method", str]]:
+    """The points, and why methods gave no weights. An added solver has a process of its own."""
     from rabbench.harness.simulation import simulate
     from rabbench.plugins.contestants import choose_formulation
     from rabbench.plugins.isolation import ProcessEndedError, isolated
 
     in_child = not all(choose_formulation(text).plugin.is_baseline for text in added)
+    reasons: dict[Method, str] = {}
     with progress_bar() as bar:
         task = bar.add_task("runs", total=len(experiment.settings) * experiment.runs)
-        work, advance = partial(simulate, experiment), partial(bar.advance, task)
+        work = partial(simulate, experiment)
+        listeners: dict[str, Any] = {
+            "advance": partial(bar.advance, task),
+            "explain": reasons.setdefault,
+        }
         try:
-            return isolated(work, advance=advance) if in_child else work(advance)
+            points = isolated(work, **listeners) if in_child else work(**listeners)
         except ProcessEndedError as error:
             warn(f"Error: {error} Nothing was written. Try another --backend.")
             raise typer.Exit(FINDING) from None
+    return points, reasons
 
 
 def _write(folder: Path, experiment: "Experiment", points: list["Point"]) -> None:

@@ -48,7 +48,7 @@ def read_design(path: Path, given: Mapping[str, Any]) -> Design:
     if taken:
         notes.append(f"Taken from the file: {', '.join(taken)}.")
     if passed := [name for name in recording.extras if name not in taken]:
-        notes.append(f"Set aside in favour of the options: {', '.join(passed)}.")
+        notes.append(f"In the file, but not used by this design: {', '.join(passed)}.")
     read = {"file": str(path)} | ({"notes": " ".join(notes)} if notes else {})
     return replace(design, facts=read | design.facts)
 

@@ -101,8 +101,14 @@ def choose_methods(
     return tuple(methods)
 
 
-def simulate(experiment: Experiment, advance: Callable[[], None] = lambda: None) -> list[Point]:
-    """Every point of every curve. `advance` is called after each run of each setting."""
+def simulate(
+    experiment: Experiment,
+    advance: Callable[[], None] = lambda: None,
+    explain: Callable[[Method, str], None] = lambda method, reason: None,
+) -> list[Point]:
+    """Every point of every curve. `advance` is called after each run of each setting, and
+    `explain` wherever a method gives no weights.
+    """
     names = dict.fromkeys(method.set for method in experiment.methods)
     sets = {name: experiment.scene.uncertainty(name) for name in names}
     points = []
@@ -115,8 +121,10 @@ def simulate(experiment: Experiment, advance: Callable[[], None] = lambda: None)
                 drawn = scene.draw(np.random.default_rng([experiment.seed, run]))
                 problems = {name: drawn.problem(members) for name, members in sets.items()}
                 for method, found in sinrs.items():
-                    weights = _weights(problems[method.set], method)
-                    if weights is not None:
+                    weights, reason = _weights(problems[method.set], method)
+                    if weights is None:
+                        explain(method, reason)
+                    else:
                         found.append(drawn.sinr(weights))
                 advance()
             points += [
@@ -136,14 +144,18 @@ def curves_csv(points: Iterable[Point]) -> bytes:
     return text.getvalue().encode()
 
 
-def _weights(problem: Problem, method: Method) -> Complex | None:
+def _weights(problem: Problem, method: Method) -> tuple[Complex | None, str]:
+    """The weights, or the reason why there are none."""
     formulation = choose_formulation(method.name)
-    if formulation.plugin.unsuited(problem):
-        return None
+    if reason := formulation.plugin.unsuited(problem):
+        return None, f"It does not suit: {reason}."
     if method.name in ("socp", "mvdr-rab"):
         # SINR ignores the scale of weights, and proving their gain would double the time.
-        return attempt(problem, formulation, None, Accuracy.MEDIUM).outcome.weights
-    return solve(problem, method.name, method.backend).weights
+        weights = attempt(problem, formulation, None, Accuracy.MEDIUM).outcome.weights
+        if weights is not None:
+            return weights, ""
+    solution = solve(problem, method.name, method.backend)
+    return solution.weights, solution.reason or f"Its status was {solution.status}."
 
 
 def _mean_db(sinrs: list[float]) -> tuple[float | None, float | None]:

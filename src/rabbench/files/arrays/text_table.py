@@ -82,14 +82,14 @@ def _row(line: Line, layout: Layout) -> np.ndarray:
 
 def _fault(cell: str, value: complex | None) -> str:
     if not cell:
-        return " is empty. Fill it in, or remove that snapshot."
+        return " is empty. Fill it in."
     if value is None:
         return (
             f": {cell[:40]!r} is not a number. Write numbers like 1.5 or 1+2i, with one kind of "
             "decimal mark and no thousands separator."
         )
     what = "a NaN" if cmath.isnan(value) else "infinite"
-    return f" is {what}. Remove that snapshot, or set a dead channel to zero."
+    return f" is {what}. Correct it, drop a bad snapshot, or set a dead channel to zero."
 
 
 def _join_columns(table: np.ndarray, names: list[str], pairs: dict[str, str]) -> np.ndarray:
