@@ -112,7 +112,7 @@ def test_a_solver_that_ends_the_process_does_not_pass(check, folder):
     )
     assert done.returncode == 1
     ended, following = json.loads(done.stdout)
-    assert ended["violation"] == "it runs: the process ended with status 0"
+    assert ended["violation"] == "it runs: The solver's process ended with status 0."
     assert following["held"] > 0
     (saved,) = folder.iterdir()
     assert rabbench.solve(rabbench.load_problem(saved)).status == "infeasible"

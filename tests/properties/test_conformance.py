@@ -132,11 +132,19 @@ def test_an_honestly_poor_backend_is_inconclusive(backend):
     assert all(row.violation is None for row in others)
 
 
-def test_a_backend_may_raise_but_not_on_the_easiest_problem():
-    known, *_ = backend_properties(Contestant(Backend("raises", lambda *_: 1 / 0)))
-    row = Runner(2).run(known)
+@pytest.mark.parametrize(
+    ("make", "plugin", "says"),
+    [
+        (backend_properties, Backend("b", lambda *_: 1 / 0), "ZeroDivisionError"),
+        (backend_properties, Backend("b", lambda *_: ConicAnswer(Claim.FAILED)), "failed"),
+        (backend_properties, rough(Claim.INEXACT), "off by 1.0e-02"),
+        (formulation_properties, Formulation("f", lambda *_: Outcome(Claim.FAILED)), "gave up"),
+    ],
+)
+def test_a_plugin_may_give_up_but_not_on_an_easy_problem(make, plugin, says):
+    row = Runner(1).run(make(Contestant(plugin))[0])
     assert row.counts[Result.VIOLATED] == 1
-    assert "ZeroDivisionError" in str(row.violation)
+    assert says in str(row.violation)
 
 
 def relaxed(change):

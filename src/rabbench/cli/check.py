@@ -75,18 +75,15 @@ def _run(choice: "Choice", runner: "Runner") -> list["Row"]:
     from rabbench.properties.isolation import run_isolated
 
     names, each = [each.name for each in choice.properties()], len(runner.given) or runner.examples
-    rows: list[Row] = []
     with progress_bar() as bar:
         task = bar.add_task(names[0], total=each * len(names))
 
-        def advance() -> None:
-            # Shrinking looks at more problems than were asked for.
-            bar.update(task, completed=min(bar.tasks[0].completed + 1, each * (len(rows) + 1)))
+        def advance(row: int) -> None:
+            # A row may end early, and shrinking looks at more problems than were asked for.
+            done = min(max(bar.tasks[0].completed, each * row) + 1, each * (row + 1))
+            bar.update(task, completed=done, description=names[row])
 
-        for row in run_isolated(choice, runner, advance):
-            rows.append(row)
-            bar.update(task, completed=each * len(rows), description=names[len(rows) % len(names)])
-    return rows
+        return run_isolated(choice, runner, advance)
 
 
 def _entry(row: "Row", replay: str | None) -> dict[str, Any]:

@@ -22,13 +22,13 @@ from rabbench.properties.conformance.trial import (
     Trial,
     at_scale,
     is_unchanged,
+    on_easy_problem,
     require_fair,
     without_beamformer,
 )
 from rabbench.properties.duals import convention_slip, dual_error
 from rabbench.properties.example import Example
 from rabbench.properties.findings import Finding, Findings, Result, premise, true
-from rabbench.properties.paper.cases import slack_cut
 from rabbench.properties.programs import eigenvalue_sum_program, gain_program
 from rabbench.properties.reference import or_failure
 from rabbench.properties.runner import Property
@@ -43,11 +43,10 @@ def backend_properties(backend: Contestant[Backend]) -> tuple[Property, ...]:
     def named(name: str, summary: str, examine: Callable[[_Tested, Example], Findings]) -> Property:
         return Property(f"{backend.label}: {name}", summary, partial(examine, _Tested(backend)))
 
-    easiest = partial(_known, _Tested(backend, may_raise=False), slack_cut("A1"))
     known = named("known values", "It finds values that the judge knows.", _known)
     infeasible = named("infeasible", "It claims no solution where none is.", _none)
     return (
-        replace(known, constructed=(easiest,)),
+        replace(known, constructed=(partial(on_easy_problem, known.examine),)),
         named("dual convention", "Its duals meet the optimality conditions.", _duals),
         replace(infeasible, prepare=without_beamformer),
         named("extreme scales", "It is right with R near 1e-12 and 1e12.", _scales),
@@ -57,10 +56,9 @@ def backend_properties(backend: Contestant[Backend]) -> tuple[Property, ...]:
 
 @dataclass(frozen=True)
 class _Tested:
-    """An exception is an honest failure, except on the easiest problem."""
+    """An exception is an honest failure."""
 
     backend: Contestant[Backend]
-    may_raise: bool = True
 
     @property
     def settings(self) -> Settings:
@@ -68,9 +66,7 @@ class _Tested:
 
     def solve(self, program: Program, settings: Settings | None = None) -> Answer:
         kind = ConicAnswer if isinstance(program, ConicProgram) else QmiAnswer
-        plugin = self.backend.plugin
-        solve = partial(or_failure, plugin) if self.may_raise else plugin.solve
-        answer = solve(program, settings or self.settings)
+        answer = or_failure(self.backend.plugin, program, settings or self.settings)
         if not isinstance(answer, kind) or not isinstance(answer.claim, Claim):
             raise TypeError(f"solve must return a {kind.__name__} with a Claim")
         return answer

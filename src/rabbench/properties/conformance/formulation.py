@@ -21,6 +21,7 @@ from rabbench.properties.conformance.trial import (
     Trial,
     at_scale,
     is_unchanged,
+    on_easy_problem,
     require_fair,
     without_beamformer,
 )
@@ -41,10 +42,11 @@ def formulation_properties(tested: Tested) -> tuple[Property, ...]:
     def named(name: str, summary: str, examine: Callable[[Tested, Example], Findings]) -> Property:
         return Property(f"{tested.label}: {name}", summary, partial(examine, tested))
 
+    known = named("known values", "Its values and bounds agree with the judge's.", _known)
     programs = named("valid programs", "Its conic programs are well formed.", _programs)
     infeasible = named("infeasible", "It claims no solution where none is.", _none)
     return (
-        named("known values", "Its values and bounds agree with the judge's.", _known),
+        replace(known, constructed=(partial(on_easy_problem, known.examine),)),
         *([programs] if ConicProgram in tested.plugin.kinds else []),
         replace(infeasible, prepare=without_beamformer),
         named("extreme scales", "It gives the same weights with R near 1e-12 and 1e12.", _scales),

@@ -1,5 +1,6 @@
 """Runs a plugin as a benchmark would, and says what the judge's verdict means for conformance."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -14,7 +15,8 @@ from rabbench.judge.attempt import Attempt
 from rabbench.plugins.contestants import Contestant
 from rabbench.problems.problem import Problem
 from rabbench.properties.example import Example
-from rabbench.properties.findings import Finding, Result, premise
+from rabbench.properties.findings import Finding, Findings, Result, premise, true
+from rabbench.properties.paper.cases import slack_cut
 from rabbench.properties.sets import with_limit
 from rabbench.solving import attempt
 
@@ -53,6 +55,14 @@ class Trial:
         return Finding(
             result if self.judged.ranked else Result.INCONCLUSIVE, clause, self.judged.reason
         )
+
+
+def on_easy_problem(examine: Callable[[Example], Findings]) -> Iterator[Finding]:
+    """Giving up shows nothing elsewhere, so a plugin that always does would pass without this."""
+    found = list(examine(slack_cut("A1")))
+    yield from found
+    is_solved = any(finding.result == Result.HELD for finding in found)
+    yield true("it solves an easy problem", is_solved, found[0].detail if found else "")
 
 
 def require_fair(example: Example) -> None:
