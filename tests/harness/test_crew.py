@@ -5,29 +5,46 @@ from types import SimpleNamespace
 import pytest
 
 from rabbench import Scene
+from rabbench.contracts.accuracy import Accuracy
 from rabbench.harness.manifest import Conditions
 from rabbench.harness.workers import crew
 from rabbench.harness.workers.messages import Fault
 from rabbench.harness.workers.supervisor import Report
 from rabbench.judge.assessment import Verdict
 
-PAIRS = [(f, b) for f in ("lmi", "blmi", "qmi") for b in ("cvxpy:scs", "cvxpy:clarabel")]
+BACKENDS = ("cvxpy:scs", "cvxpy:clarabel", "cvxpy:cvxopt")
+PAIRS = [(formulation, backend) for formulation in ("lmi", "blmi", "qmi") for backend in BACKENDS]
 
 
-@pytest.mark.parametrize("culprit", ["cvxpy:scs", "blmi"])
-def test_a_hanging_warm_up_is_waited_for_once_and_blamed_on_its_cause(monkeypatch, culprit):
-    hangs = []
+def run_twice(monkeypatch, hangs, **conditions):
+    """Every request that a worker got, and the pairs that ran cold."""
+    requests = []
 
     def supervise(worker, request, limits):
-        if request.warm_up and culprit in (request.formulation, request.backend):
-            hangs.append(request.problem.sensors)
-            return Report(Fault(Verdict.TIMEOUT, ""), started=True)
-        return Report(started=True)
+        requests.append(request)
+        return Report(Fault(Verdict.TIMEOUT, "") if hangs(request) else None, started=True)
 
     monkeypatch.setattr(crew, "supervise", supervise)
     monkeypatch.setattr(crew, "WorkerProcess", lambda threads: SimpleNamespace(is_guarded=True))
-    team = crew.Crew(Conditions())
-    for pair in PAIRS * 2:
-        team.run(Scene.narrowed(4).problem("A1"), pair)
-    assert hangs == [10]
-    assert [team.is_cold(pair) for pair in PAIRS] == [culprit in pair for pair in PAIRS]
+    team, problem = crew.Crew(Conditions(**conditions)), Scene.narrowed(4).problem("A1")
+    return requests, {pair for pair in PAIRS * 2 if team.run(problem, pair).cold}
+
+
+@pytest.mark.parametrize(
+    ("culprits", "waits"), [({"cvxpy:scs"}, 1), ({"blmi"}, 2), ({"lmi", "cvxpy:scs"}, 1)]
+)
+def test_a_hanging_warm_up_is_soon_given_up_and_blamed_on_its_cause(monkeypatch, culprits, waits):
+    def hangs(request):
+        return request.warm_up and culprits <= {request.formulation, request.backend}
+
+    requests, cold = run_twice(monkeypatch, hangs)
+    assert [request.problem.sensors for request in requests if hangs(request)] == [10] * waits
+    assert cold == {pair for pair in PAIRS if culprits <= set(pair)}
+
+
+def test_the_jobs_terms_do_not_make_the_warm_up_harder(monkeypatch):
+    requests, _ = run_twice(monkeypatch, lambda request: False, accuracy=Accuracy.HIGH, raw=True)
+    assert {(request.warm_up, request.accuracy, request.raw) for request in requests} == {
+        (True, Accuracy.MEDIUM, False),
+        (False, Accuracy.HIGH, True),
+    }

@@ -61,7 +61,7 @@ class Row(Assessment):
     iterations: int | None = None
     # Resident bytes of the worker, its imports included.
     peak_memory: int | None = None
-    # True where the contestant's warm-up failed, so that the times may include imports.
+    # True where the job had no warm-up, so that the times may include imports.
     cold: bool | None = None
 
     output: str = ""

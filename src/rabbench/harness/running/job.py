@@ -78,7 +78,7 @@ def perform(job: Job, crew: Crew) -> Done:
     with judging:
         row = _judged(job, report, known)
     output = _publishable(report.output, _OUTPUT_CHARACTERS)
-    peak, cold = report.peak_memory or None, crew.is_cold(pair) or None
+    peak, cold = report.peak_memory or None, report.cold or None
     return Done(replace(row, output=output, peak_memory=peak, cold=cold), report.packages)
 
 

@@ -5,9 +5,11 @@ up again after one's crash.
 """
 
 import threading
-from dataclasses import dataclass, field, replace
+from collections import Counter
+from dataclasses import dataclass, field
 from functools import cache
 
+from rabbench.contracts.accuracy import Accuracy
 from rabbench.harness.contestants import resolve
 from rabbench.harness.manifest import Conditions
 from rabbench.harness.record import NO_BACKEND
@@ -26,6 +28,8 @@ WARM_UP_SENSORS = 10
 WARM_UP_LIMITS = Limits(seconds=20.0, memory=2**30)
 # It runs on every backend, so a warm-up that fails with it is the backend's failure.
 _PROBE = "qmi"
+# A formulation whose warm-up hangs on this many backends is taken to hang on all.
+_MOST_HANGS = 2
 # A worker is replaced once its jobs have left this much behind, or a tenth of the memory limit.
 _LEFTOVER_BYTES = 64 * 2**20
 # A worker that is lost through no fault of a job gets this many tries.
@@ -53,26 +57,25 @@ class Crew:
         self._limits = Limits(conditions.time_limit, conditions.memory_limit)
         self._workers: dict[str, _Worker] = {}
         # Labels and pairs whose warm-up failed, and is not waited for again.
-        self._cold: set[str | Pair] = set()
+        self._given_up: set[str | Pair] = set()
+        self._hangs: Counter[str] = Counter()
         self._lock = threading.Lock()
         self._closed = False
 
     def run(self, problem: Problem, pair: Pair) -> Report:
         """One job, under the limits, after whatever warm-up it still needs."""
+        request = Request(problem, *pair, self._conditions.accuracy, self._conditions.raw)
         for _ in range(_TRIES):
             self._warm_up(pair)
             worker = self._worker(pair)
-            report = supervise(worker.process, self._request(problem, pair), self._limits)
+            report = supervise(worker.process, request, self._limits)
             if report.started:
                 break
+        report.cold = pair not in worker.warmed
         worker.leftover += report.growth
         if worker.leftover > min(_LEFTOVER_BYTES, self._limits.memory // 10):
             worker.process.kill()
         return report
-
-    def is_cold(self, pair: Pair) -> bool:
-        """Whether the pair's jobs run without a warm-up."""
-        return not self._cold.isdisjoint([pair, *pair])
 
     def close(self) -> None:
         """End every worker, and start no other."""
@@ -96,20 +99,21 @@ class Crew:
     def _warm_up(self, pair: Pair) -> None:
         formulation, backend = pair
         if backend != NO_BACKEND and self._warm_up_failure((_PROBE, backend)):
-            self._cold.add(backend)
+            self._given_up.add(backend)
         if failure := self._warm_up_failure(pair):
-            # A crash may be the backend's, on this formulation alone. A hang is too dear to ask.
-            self._cold.add(formulation if failure is Verdict.TIMEOUT else pair)
+            self._hangs[formulation] += failure is Verdict.TIMEOUT
+            self._given_up.add(formulation if self._hangs[formulation] >= _MOST_HANGS else pair)
             self._warm_up(pair)
 
     def _warm_up_failure(self, pair: Pair) -> Verdict | None:
         """Warm a pair up if it needs that. A crash is retried, as it may have come from outside."""
-        if self.is_cold(pair) or pair in self._worker(pair).warmed:
+        if self._given_up & {pair, *pair} or pair in self._worker(pair).warmed:
             return None
         problem = _warm_up_problem(pair)
         if problem is None:
             return None
-        request = replace(self._request(problem, pair), warm_up=True)
+        # Not on the job's terms: a raw R or a high accuracy can keep a sound solver going for long.
+        request = Request(problem, *pair, Accuracy.MEDIUM, raw=False, warm_up=True)
         limits = Limits(
             max(self._limits.seconds, WARM_UP_LIMITS.seconds),
             max(self._limits.memory, WARM_UP_LIMITS.memory),
@@ -123,9 +127,6 @@ class Crew:
             if report.result.verdict is not Verdict.CRASHED:
                 break
         return report.result.verdict
-
-    def _request(self, problem: Problem, pair: Pair) -> Request:
-        return Request(problem, *pair, self._conditions.accuracy, self._conditions.raw)
 
 
 @cache

@@ -35,6 +35,8 @@ class Report:
     result: Any = None
     # False if the worker was lost before the solver was called, which is no fault of the solver.
     started: bool = False
+    # True if the worker had not been warmed up for this formulation and backend.
+    cold: bool = False
     packages: dict[str, str] = field(default_factory=dict)
     seconds: float | None = None
     peak_memory: int = 0
