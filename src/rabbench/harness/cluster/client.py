@@ -1,6 +1,7 @@
 """A Dask cluster as a pool, with a site for each of its workers."""
 
 import logging
+import math
 import time
 import uuid
 import warnings
@@ -28,6 +29,8 @@ _REFRESH_SECONDS = 0.5
 # Time enough for a batch queue to replace the workers, and a run can always be resumed.
 _NO_WORKERS_SECONDS = 600
 _NO_FIRST_WORKER_SECONDS = 30
+# How Dask says that a worker, or the scheduler, went away under a task.
+_LOSSES = (KilledWorker, CancelledError, OSError)
 
 
 @contextmanager
@@ -73,7 +76,7 @@ class _Cluster:
         self._refused: set[str] = set()
         # Noted by the jobs' threads, and acted on by the main one.
         self._lost: set[str] = set()
-        self._refreshed = -_REFRESH_SECONDS
+        self._refreshed = -math.inf
         self._begun = False
 
     def sites(self, packages: Collection[str]) -> list[Site]:
@@ -82,6 +85,8 @@ class _Cluster:
         began, told = time.monotonic(), False
         while self._lost:
             self._forget(self._lost.pop())
+            # If it is the scheduler that has gone, no job may be blamed for losing more workers.
+            self._refreshed = -math.inf
         while True:
             if time.monotonic() - self._refreshed >= _REFRESH_SECONDS or not self._sites:
                 self._refresh(packages)
@@ -128,7 +133,7 @@ class _Cluster:
         try:
             machine, versions = self._leases[address].result(timeout=_CONNECT_SECONDS)
             objection = self._objection(versions)
-        except (KilledWorker, CancelledError, TimeoutError):
+        except _LOSSES:
             return
         except Exception as error:
             objection = f"cannot run rabbench {rabbench.__version__} ({error!r})"
@@ -165,7 +170,10 @@ class _Cluster:
                 with suppress(TimeoutError):
                     return future.result(timeout=_REFRESH_SECONDS)
             future.cancel()
-        except (KilledWorker, CancelledError, Closed):
+        except Exception as error:
+            # Older versions of Dask have no class for the error of a client that has closed.
+            if not isinstance(error, (*_LOSSES, Closed)) and self._client.status == "running":
+                raise
             self._lost.add(address)
         raise SiteLost
 
