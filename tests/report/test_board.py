@@ -1,10 +1,11 @@
 from rabbench.contracts.accuracy import Accuracy
 from rabbench.report.board import load_boards
-from tests.report.made_up import row, write
+from rabbench.report.notes import notes
+from tests.report.made_up import board, row, write
 
 
 def names(*folders):
-    return [board.name for board in load_boards(folders)]
+    return [each.name for each in load_boards(folders)]
 
 
 def test_each_suite_is_a_board_and_a_folder_counts_once(tmp_path):
@@ -23,3 +24,10 @@ def test_runs_of_one_suite_stay_apart_and_are_named_by_what_differs(tmp_path):
     assert names(plain, high) == ["made-up, medium accuracy", "made-up, high accuracy"]
     assert names(plain, write(tmp_path / "two", rows)) == ["made-up, one", "made-up, two"]
     assert names(plain, twin) == ["made-up, 1", "made-up, 2"]
+
+
+def test_a_repeated_row_is_not_shown_in_silence(tmp_path):
+    rows = [row(0, "a"), row(1, "a")]
+    assert notes(board(tmp_path, rows), []) == []
+    (note,) = notes(board(tmp_path, [*rows, rows[0]]), [])
+    assert "1 row repeated" in note

@@ -4,6 +4,7 @@ import pytest
 
 from rabbench.judge.assessment import Status
 from rabbench.report.methods import merits
+from rabbench.report.notes import notes
 from tests.report.made_up import answer, board
 
 
@@ -32,7 +33,24 @@ def test_a_baseline_that_is_not_robust_is_infinitely_far(tmp_path):
     assert (merit.worst_bound_gap, merit.rank_one) == (None, None)
 
 
+def test_a_bound_with_no_weights_is_not_called_not_robust(tmp_path):
+    rows = [answer(0, "a", gap=None, bound_gap=0.5, status=Status.BOUND)]
+    (merit,) = merits(board(tmp_path, rows))
+    assert (merit.not_robust, merit.worst_gap, merit.worst_bound_gap) == (0, None, 0.5)
+
+
 def test_a_problem_with_no_beamformer_is_left_out(tmp_path):
     rows = [answer(0, "a"), answer(1, "a", gap=None, optimum=None, status=Status.BOUND)]
     (merit,) = merits(board(tmp_path, rows))
     assert (merit.problems, merit.not_robust) == (1, 0)
+
+
+def test_a_note_names_the_formulations_that_miss_the_optimum_worst_first(tmp_path):
+    gaps = {"qmi": [0, 0, 0.5], "lmi": [0, 0.04, 0.1], "blmi": [None, 27.0, 0.1]}
+    rows = [
+        answer(n, "a", gap=gap, formulation=name, set=("A4", "A5")[n % 2])
+        for name, values in gaps.items()
+        for n, gap in enumerate(values)
+    ]
+    rows += [answer(n, "none", gap=99.0, formulation="mvdr") for n in range(3)]
+    assert notes(board(tmp_path, rows), [])[0].endswith("optimum: blmi 2,700%, lmi 4%.")

@@ -1,10 +1,11 @@
 """The method board: how near each formulation comes to the optimum, on verified answers alone."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rabbench.harness.record import Row
+from rabbench.harness.record import NO_BACKEND, Row
+from rabbench.judge.assessment import Status
 from rabbench.report.board import Board, grouped, largest, middle, verified
 
 
@@ -33,11 +34,26 @@ class Merit:
 
 def merits(board: Board) -> list[Merit]:
     """A line for each set and formulation that ran."""
-    found = []
-    for rows in board.ranked.values():
-        kept = (row for row in rows if row.fingerprint not in board.hopeless)
-        found += [_merit(board, group) for group in grouped(kept, lambda row: row.set).values()]
+    found = [
+        _merit(board, group)
+        for rows in _counted(board)
+        for group in grouped(rows, lambda row: row.set).values()
+    ]
     return sorted(found, key=lambda merit: merit.set)
+
+
+def shortfalls(board: Board) -> dict[str, float]:
+    """The median gap over all sets, worst first, of each formulation that has one. No baselines."""
+    overall = [_merit(board, rows) for rows in _counted(board) if rows[0].backend != NO_BACKEND]
+    gaps = {merit.formulation: merit.median_gap for merit in overall if merit.median_gap}
+    return dict(sorted(gaps.items(), key=lambda item: -item[1]))
+
+
+def _counted(board: Board) -> Iterator[list[Row]]:
+    """Each formulation's rows on the problems that have a beamformer."""
+    for rows in board.ranked.values():
+        if kept := [row for row in rows if row.fingerprint not in board.hopeless]:
+            yield kept
 
 
 def _merit(board: Board, rows: Sequence[Row]) -> Merit:
@@ -64,8 +80,8 @@ def _merit(board: Board, rows: Sequence[Row]) -> Merit:
     )
 
 
-def _gap(row: Row) -> float:
-    return math.inf if row.optimality_gap is None else row.optimality_gap
+def _gap(row: Row) -> float | None:
+    return math.inf if row.status == Status.NOT_ROBUST else row.optimality_gap
 
 
 def _bound_gap(row: Row) -> float | None:

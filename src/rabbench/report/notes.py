@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from rabbench.harness.record import NO_BACKEND
 from rabbench.judge.assessment import Verdict
 from rabbench.report.board import OWN_BACKEND, Board, grouped
+from rabbench.report.methods import shortfalls
 from rabbench.report.solvers import Race, samples
 from rabbench.report.statistics import FEWEST_SAMPLES
-from rabbench.report.words import counted, printable
+from rabbench.report.words import counted, percent, printable
 
 
 def conditions_in_words(board: Board) -> str:
@@ -28,17 +29,31 @@ def conditions_in_words(board: Board) -> str:
 
 def notes(board: Board, races: Sequence[Race]) -> list[str]:
     """A sentence for each thing that was left out, or that weakens the ranking."""
-    found = [*_left_out(board), *_absentees(board), *_timing(board, races)]
+    found = [*_poor_methods(board), *_left_out(board), *_absentees(board), *_timing(board, races)]
     if any(row.backend.partition("[")[0] == OWN_BACKEND for row in board.rows):
         found.append(f"{OWN_BACKEND} is this project's own entry, and also finds the known values.")
     return [printable(note) for note in found]
 
 
+def _poor_methods(board: Board) -> Iterator[str]:
+    if gaps := shortfalls(board):
+        listed = ", ".join(f"{name} {percent(gap)}" for name, gap in gaps.items())
+        yield (
+            "A verified answer need not be a good beamformer. On the median problem, the weights' "
+            f"power lies this far above the optimum: {listed}."
+        )
+
+
 def _left_out(board: Board) -> Iterator[str]:
     manifest = board.results.manifest
     problems = {key for key, entry in manifest.problems.items() if entry.suite == board.suite}
-    missing = manifest.planned() - {row.key for row in board.rows}
-    if count := sum(key.fingerprint in problems for key in missing):
+    planned, present = manifest.planned(), {row.key for row in board.rows}
+    if strays := len(board.rows) - len(planned & present):
+        yield (
+            f"These results have been altered, with {counted(strays, 'row')} repeated or not "
+            "planned. rabbench verify names them."
+        )
+    if count := sum(key.fingerprint in problems for key in planned - present):
         yield (
             f"The run is unfinished, with {counted(count, 'job')} to go. A backend is charged the "
             "time limit for a problem that others have run and it has not."

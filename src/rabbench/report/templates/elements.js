@@ -22,6 +22,7 @@ const duration = (seconds) =>
   seconds >= 1 ? `${figures(seconds)} s`
   : seconds >= 1e-4 ? `${figures(seconds * 1e3)} ms`
   : `${figures(seconds * 1e6)} µs`;
+const percent = (share) => `${figures(100 * share, 2)}%`;
 const exponential = (value) => (value ? value.toExponential(1) : "0");
 
 // Marks the heading that a table is now sorted by, and gives the direction: 1 up, -1 down.

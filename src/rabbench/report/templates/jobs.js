@@ -22,7 +22,7 @@ const FIELDS = {
   duality_gap: ["duality gap", exponential],
   status: ["beamformer", TEXT],
   objective: ["its power", String],
-  optimality_gap: ["above optimum", exponential],
+  optimality_gap: ["above optimum", percent],
   seconds: ["time", duration],
   build_seconds: ["building", duration],
   solve_seconds: ["solving", duration],
