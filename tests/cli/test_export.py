@@ -65,5 +65,6 @@ def test_a_users_file_is_never_overwritten(tmp_path, name):
 
 def test_only_relaxations_can_be_exported(tmp_path):
     done = run("export", "--formulation", "qmi", "--out", tmp_path / "out")
-    assert (done.code, "lmi, tightened-lmi" in done.err) == (2, True)
+    assert done.code == 2
+    assert "Did you mean 'lmi'? Choose from: lmi, tightened-lmi." in done.err
     assert not (tmp_path / "out").exists()

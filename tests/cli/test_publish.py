@@ -61,7 +61,11 @@ def test_a_users_file_of_the_same_name_is_refused_and_kept(results, tmp_path, na
 
 
 def test_wrong_input_writes_nothing(results, tmp_path):
-    causes = {tmp_path / "absent": "no such folder", write(tmp_path / "empty", []): "no results"}
+    causes = {
+        tmp_path / "absent": "no such folder",
+        results / "results.jsonl": "it is a file",
+        write(tmp_path / "empty", []): "no results",
+    }
     for folder, cause in causes.items():
         done = run("publish", results, folder, "--out", tmp_path / "site")
         assert (done.code, cause in done.err) == (2, True)

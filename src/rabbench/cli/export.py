@@ -11,7 +11,7 @@ from rabbench.cli.terminal import console, progress_bar
 def export(
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the files go.")],
     files: Annotated[
-        list[Path] | None, typer.Argument(metavar="[PROBLEM.npz]...", help="Problem files.")
+        list[Path] | None, typer.Argument(metavar="PROBLEM.npz", help="Problem files.")
     ] = None,
     suite: Annotated[
         str | None,

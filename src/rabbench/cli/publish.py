@@ -9,7 +9,7 @@ from rabbench.cli.terminal import console
 
 
 def publish(
-    folders: Annotated[list[Path], typer.Argument(metavar="RESULTS...", help="Results folders.")],
+    folders: Annotated[list[Path], typer.Argument(metavar="RESULTS", help="Results folders.")],
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the site goes.")],
 ) -> None:
     """Write a leaderboard: a static site, a Markdown summary and CSV files.

@@ -9,7 +9,7 @@ from rabbench.cli.terminal import FINDING, console, progress_bar
 
 
 def verify(
-    folders: Annotated[list[Path], typer.Argument(metavar="RESULTS...", help="Results folders.")],
+    folders: Annotated[list[Path], typer.Argument(metavar="RESULTS", help="Results folders.")],
 ) -> None:
     """Check results against their problems, with no solver.
 

@@ -112,7 +112,9 @@ class Manifest:
         """The folder's manifest, or an InputError if it is absent, damaged or too new."""
         path = folder / MANIFEST
         if not path.is_file():
-            cause = f"it has no {MANIFEST}" if folder.is_dir() else "there is no such folder"
+            cause = f"it has no {MANIFEST}" if folder.exists() else "there is no such folder"
+            if folder.is_file():
+                cause = "it is a file"
             raise InputError(f"{folder} is not a results folder: {cause}.")
         try:
             data = parse_json(path.read_bytes())

@@ -40,7 +40,7 @@ def choose_relaxations(names: Sequence[str]) -> list[Target]:
     """The relaxations of these names, or both."""
     for name in names:
         if name not in RELAXATIONS:
-            raise unknown_name("relaxation", name, RELAXATIONS)
+            raise unknown_name("relaxation", name, [str(target) for target in RELAXATIONS])
     return [target for target in RELAXATIONS if target in names or not names]
 
 
