@@ -14,6 +14,7 @@ import psutil
 from rabbench.harness.folder import Results
 from rabbench.harness.record import Row
 from rabbench.judge.assessment import Verdict
+from tests.harness.forked import Forked
 
 COMMAND = [sys.executable, "-m", "rabbench", "compare"]
 PATIENCE = 120
@@ -48,8 +49,12 @@ class Bench:
                 process.kill()
 
     def started(self, *words, **options):
+        """With `options` for Popen it starts from nothing, and otherwise from a fork."""
         chosen = [] if "--formulation" in words else ["--formulation", "qmi"]
-        return self.spawned([*COMMAND, "--out", "out", *chosen, *map(str, words)], **options)
+        words = ["--out", "out", *chosen, *map(str, words)]
+        if options:
+            return self.spawned([*COMMAND, *words], **options)
+        return Forked(["compare", *words], self.folder, self.environment)
 
     def run(self, *words, status=0, **options):
         with self.started(*words, **options) as process:

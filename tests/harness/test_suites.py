@@ -56,7 +56,9 @@ def test_those_named_so_have_two_local_optima():
     for name, case in cases("hard").items():
         frame = Frame.of(case.build())
         curve = map(Boundary(frame.uncertainty).at, np.linspace(0, 1, 201))
-        beamformers = [frame.weights(edge.multipliers, frame.cheapest(edge.multipliers)) for edge in curve]
+        beamformers = [
+            frame.weights(edge.multipliers, frame.cheapest(edge.multipliers)) for edge in curve
+        ]
         merits = np.array([0 if w is None else 1 / frame.output_power(w) for w in beamformers])
         peaks, _ = find_peaks(np.pad(merits, 1), prominence=0.005 * merits.max())
         assert len(peaks) == (2 if name.endswith("two-optima") else 1), name
