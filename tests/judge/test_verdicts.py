@@ -75,6 +75,23 @@ def test_a_perturbation_that_keeps_the_value_shows_in_the_residual():
     assert "primal residual" in found.reason
 
 
+def test_huge_multipliers_that_cancel_hide_nothing():
+    problem = Scene(sensors=5, eta=0).problem("A1")
+
+    def pad(answer):
+        primal = dict(answer.primal)
+        value = np.vdot(problem.loaded_covariance, primal["W"]).real
+        primal["W"] = np.eye(5, dtype=complex) * value / problem.mean_power / 5
+        primal["norm_min"] += 1e9
+        primal["norm_max"] -= 1e9
+        return replace(answer, claim=Claim.SOLVED, primal=primal)
+
+    found = judged(problem, "tightened-lmi", tampered(pad, "cvxpy:clarabel"))
+    assert found.value == pytest.approx(found.known_value, rel=1e-4)
+    assert found.primal_residual > 1e-3
+    assert found.verdict == "wrong"
+
+
 @pytest.mark.parametrize(
     ("change", "verdict"),
     [

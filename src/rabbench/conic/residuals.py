@@ -5,6 +5,7 @@ units of the objective. Where all terms may vanish, the size of the whole point 
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import permutations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,6 +65,7 @@ def dual_value(program: ConicProgram, dual: Values) -> float:
 def _primal_residual(program: ConicProgram, point: Values) -> float:
     cones: list[_Constraint] = [*program.inequalities.values(), *program.lmis.values()]
     constraints = [*program.equalities.values(), *cones]
+    point = _without_offsets(program, constraints, point)
     # The optimum may be the origin: the constants still say how large a point has to be to matter.
     natural = [_size(each.constant) / (_coefficient_size(each) or 1.0) for each in constraints]
     size = max([*natural, *(_size(point[name]) for name in [*program.scalars, *program.matrices])])
@@ -81,6 +83,29 @@ def _primal_residual(program: ConicProgram, point: Values) -> float:
             *(_negative([point[name]], size) for name in program.matrices),
         ]
     )
+
+
+def _without_offsets(
+    program: ConicProgram, constraints: Sequence[_Constraint], point: Values
+) -> Values:
+    """The point less any amount by which two scalars just cancel, as y₂ and y₃ do when L = U.
+
+    Such terms change no constraint, and large ones would hide every violation.
+    """
+    moved = dict(point)
+    for up, down in permutations(program.scalars, 2):
+        offset = min(moved[up], -moved[down])
+        are_opposite = program.scalars[up] > 0 > program.scalars[down]
+        if (
+            are_opposite
+            and offset > 0
+            and all(
+                np.array_equal(each.scalars.get(up, 0.0), each.scalars.get(down, 0.0))
+                for each in constraints
+            )
+        ):
+            moved[up], moved[down] = moved[up] - offset, moved[down] + offset
+    return moved
 
 
 def _dual_residual(program: ConicProgram, dual: Values) -> float:

@@ -74,7 +74,7 @@ def _in_variable(program: ConicProgram, factor: Complex, weight: float) -> Conic
         name: hermitian_part(change.conj().T @ part @ change)
         for name, part in robust.scalars.items()
     }
-    objective = Affine(matrices={"W": weight * np.eye(size, dtype=complex)})
+    objective = Affine(matrices={"W": np.diag(np.full(size, weight, complex))})
     return replace(program, objective=objective, lmis={"robust": replace(robust, scalars=parts)})
 
 
