@@ -12,7 +12,7 @@ from rabbench.linalg import Complex, Real, squared_norm
 
 # The range of the shift λ, relative to the diagonal's spread. Below it nothing changes, and
 # above it λ would magnify the rounding of ‖c‖² into the bound.
-_LOG_SHIFT_MIN, _LOG_SHIFT_MAX = math.log(1e-60), math.log(1e14)
+_LOG_SHIFT_MIN, _LOG_SHIFT_MAX = math.log(1e-60), math.log(2e15)
 # A centre with no part along the lowest axis is given this much, so that no case is special.
 _NUDGE = 1e-25
 # Below this, 1 − cos² has lost too many digits to serve as sin².
