@@ -109,5 +109,5 @@ def test_dask_is_needed_only_with_a_scheduler(compare, monkeypatch):
     monkeypatch.delitem(sys.modules, "rabbench.harness.cluster.client", raising=False)
     status, _, complaint = compare("--scheduler", "tcp://127.0.0.1:1")
     assert status == 2
-    assert "rabbench[cluster]" in complaint
+    assert "dask[distributed]" in complaint
     assert compare("--dry-run")[0] == 0

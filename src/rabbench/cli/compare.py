@@ -127,7 +127,7 @@ def compare(
         words += [word for value in values or () for word in (flag, str(value))]
     folder = _run(plan, out, compare_command(words, conditions), scheduler)
 
-    # Imported last, so that a long run does not hold pandas in memory.
+    # Imported last, so that a long run does not hold the tables in memory.
     from rabbench.report.terminal import print_boards
 
     screen = console()

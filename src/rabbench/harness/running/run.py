@@ -89,7 +89,7 @@ def _pool(
         from rabbench.harness.cluster.client import cluster_pool
     except ModuleNotFoundError as error:
         raise InputError(
-            f"--scheduler needs Dask ({error}). Install it with: pip install 'rabbench[cluster]'"
+            f"--scheduler needs Dask ({error}). Install it with: pip install 'dask[distributed]'"
         ) from None
     return cluster_pool(plan, scheduler, warn)
 
