@@ -43,7 +43,9 @@ def test_solve_against_the_peer(benchmark, report, sensors, name):
     )
     target = by_set(name, 100, 100, 25) if sensors == 12 else by_set(name, 1500, 1500, 300)
     note = f"{1e3 * ours / 3:.2f} ms against {1e3 * sum(peer) / 3:.0f} ms; worst scene {least:.0f}"
-    report(f"solve {name}, N = {sensors}: peer / ours", sum(peer) / ours, at_least=target, note=note)
+    report(
+        f"solve {name}, N = {sensors}: peer / ours", sum(peer) / ours, at_least=target, note=note
+    )
 
 
 @pytest.mark.parametrize("name", SETS)
@@ -88,9 +90,16 @@ def test_rank_two_problems_against_the_penalty_iteration(benchmark, report):
     times = {}
     for backend in CONIC_ROUTES:
         # SCS runs for minutes here, and SDPA gives up in the first steps.
-        if backend not in ("cvxpy:scs", "cvxpy:sdpa") and not registry().backends[backend].unavailable:
+        if (
+            backend not in ("cvxpy:scs", "cvxpy:sdpa")
+            and not registry().backends[backend].unavailable
+        ):
             rabbench.solve(scenes("A5", 12)[0], "lmi", backend)
-            times[backend] = sum(seconds(rabbench.solve, p, "penalty-blmi", backend) for p in problems)
+            times[backend] = sum(
+                seconds(rabbench.solve, p, "penalty-blmi", backend) for p in problems
+            )
     best = min(times, key=times.get)
     note = f"{1e3 * ours / len(problems):.1f} ms against {best}"
-    report("solve, rank-two problems: penalty-blmi / ours", times[best] / ours, at_least=10, note=note)
+    report(
+        "solve, rank-two problems: penalty-blmi / ours", times[best] / ours, at_least=10, note=note
+    )

@@ -30,4 +30,6 @@ def test_publishing_fifty_thousand_rows(benchmark, report, tmp_path):
     folder = write(tmp_path, list(many_rows()))
     page, *_ = benchmark.pedantic(publish, ([folder], tmp_path), rounds=1)
     report(f"publish {ROWS:,} rows: seconds", benchmark.stats["median"], at_most=60)
-    report(f"publish {ROWS:,} rows: bytes of the page a row", page.stat().st_size / ROWS, at_most=200)
+    report(
+        f"publish {ROWS:,} rows: bytes of the page a row", page.stat().st_size / ROWS, at_most=200
+    )
