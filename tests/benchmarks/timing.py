@@ -13,9 +13,10 @@ from tests.benchmarks.by_hand import in_cvxpy
 SETS = ("A1", "A2", "A3", "A4", "A5")
 # Low, middle and high SNR take different paths through the searches.
 SNRS = (-10, 10, 30)
+# CVXOPT comes first: it has no time limit, and the others stop once they are slower.
 PEER_OPTIONS = {
-    "SCS": lambda tolerance, _: {"eps": tolerance},
     "CVXOPT": lambda tolerance, _: dict.fromkeys(("feastol", "abstol", "reltol"), tolerance),
+    "SCS": lambda tolerance, limit: {"eps": tolerance, "time_limit_secs": limit},
     "CLARABEL": lambda tolerance, limit: {
         **dict.fromkeys(("tol_feas", "tol_gap_abs", "tol_gap_rel"), tolerance),
         "time_limit": limit,
@@ -56,16 +57,20 @@ def peer_seconds(name, sensors):
 
 
 def _soonest(problem):
-    value, best = rabbench.solve(problem, accuracy="high").objective, 1e3
+    value, best = rabbench.solve(problem, accuracy="high").objective, 30.0
     for solver, options in PEER_OPTIONS.items():
         for tolerance in (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9):
             started = time.perf_counter()
             found = in_cvxpy(problem, solver, **options(tolerance, best))
             taken = time.perf_counter() - started
-            if taken > 1.5 * best:
+            if taken > best:
                 break
             if abs(found / value - 1) <= 1e-5:
-                again = seconds(in_cvxpy, problem, solver, **options(tolerance, best))
-                best = min(best, taken, again)
+                again = (
+                    seconds(in_cvxpy, problem, solver, **options(tolerance, best))
+                    if taken < 1
+                    else taken
+                )
+                best = min(taken, again)
                 break
     return best
