@@ -131,6 +131,8 @@ def test_the_page_fits_its_screen_in_its_theme(visit, width, scheme):
 def test_a_name_stays_text(visit):
     page = visit()
     page.locator("nav a").last.click()
+    # The board changes on the hashchange event, which comes after the click.
+    expect(page.locator("nav a").last).to_have_attribute("aria-current", "true")
     expect(backends(page)).to_contain_text("<img src=x onerror=alert(1)></script>")
     backends(page).click()
     page.locator(".jobs:visible tbody button").click()
