@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rabbench import LineArray, Problem, Scene, UncertaintySet, certify, solve
+from rabbench import LineArray, Problem, Scene, UncertaintySet, certify, load_problem, solve
 from rabbench.contracts.formulation import Target
 from rabbench.judge.known import KnownValues
 from rabbench.linalg import outer
@@ -14,7 +14,7 @@ from rabbench.spectral.direct import search_directly
 from rabbench.spectral.frame import Frame
 from rabbench.spectral.optimum import find_optimum
 from rabbench.spectral.projection import search_by_projection
-from tests.references import gaussian, reference
+from tests.references import SIMULATED, gaussian, reference
 
 
 @pytest.mark.parametrize("name", ["A1", "A4", "A5"])
@@ -195,3 +195,14 @@ def test_an_exact_null_constraint_gives_the_ball_problem_on_the_null_space(seed)
     assert solution.objective == pytest.approx(exact, rel=1e-5)
     assert exact * (1 - 1e-4) < solution.lower_bound <= exact * (1 + 1e-6)
     assert certify(problem, solution.weights).lower == pytest.approx(1, rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["ill-conditioned-lmi-A2", "ill-conditioned-lmi-A3"])
+def test_a_relaxations_bracket_allows_for_the_rounding_of_the_covariance(name):
+    problem = load_problem(SIMULATED.parent / f"{name}.npz")
+    brackets = []
+    for factor in np.geomspace(1, 1e3, 30):
+        scaled = Problem(factor * problem.covariance, problem.uncertainty, factor * problem.loading)
+        brackets.append(np.array(KnownValues(scaled)[Target.LMI]) / factor)
+    lowers, uppers = np.transpose(brackets)
+    assert lowers.max() <= uppers.min() < lowers.min() * (1 + 1e-8)

@@ -55,6 +55,9 @@ def relaxation_value(
         if gain > noise / 8 and 0 < power / gain < best:
             best = power / gain
             sizes = float(abs(values).max()) / power + point.floor_terms(uncertainty) / gain
+            # Rounding R moves tr(RW) by up to ‖R‖·tr W times the precision.
+            trace = float((1 / frame.powers) @ abs(vectors[:, kept]) ** 2 @ values[kept])
+            sizes += float(frame.powers[-1]) * trace / power
             rounding, slack = 4 * EPSILON * sizes, noise / gain
         # With the noise added, a ray on which M and n both vanish is cut off too.
         if best < math.inf:
