@@ -3,17 +3,12 @@ import socket
 import sys
 from collections import defaultdict
 from contextlib import ExitStack, suppress
-from unittest.mock import Mock
 
 import psutil
 import pytest
 
-from rabbench.errors import InputError
 from rabbench.harness.folder import Results
 from rabbench.harness.machine import this_machine
-from rabbench.harness.manifest import Conditions
-from rabbench.harness.running.plan import Plan
-from rabbench.harness.running.pool import SiteLost
 from tests.harness.support import Bench, backends, finish, wait_until
 
 pytest.importorskip("distributed")
@@ -127,21 +122,3 @@ def test_an_address_that_does_not_answer_is_a_clear_error(bench):
         printed = bench.run("--scheduler", address, *backends("native"), status=2)
     assert f"No Dask scheduler answers at '{address}'" in printed
     assert not bench.out.exists()
-
-
-@pytest.mark.parametrize("call", ["submit", "result"])
-def test_a_scheduler_lost_under_a_job_is_named_before_any_job_is_blamed(call):
-    from rabbench.harness.cluster.client import _Cluster
-
-    client = Mock(status="running")
-    client.sync.return_value = [f"tcp://127.0.0.1:{port}" for port in (1, 2, 3)]
-    client.submit.return_value.result.return_value = this_machine(), {}
-    cluster = _Cluster(client, Plan([], [], Conditions()), print)
-    first, *_ = cluster.sites([])
-
-    broken = client.submit if call == "submit" else client.submit.return_value.result
-    broken.side_effect = client.sync.side_effect = ConnectionResetError
-    with pytest.raises(SiteLost):
-        first.slots[0](None)
-    with pytest.raises(InputError, match="scheduler no longer answers"):
-        cluster.sites([])

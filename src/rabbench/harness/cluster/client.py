@@ -1,16 +1,17 @@
 """A Dask cluster as a pool, with a site for each of its workers."""
 
+import asyncio
 import logging
 import math
 import time
 import uuid
 import warnings
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping
-from concurrent.futures import CancelledError
+from collections.abc import Awaitable, Callable, Collection, Iterator, Mapping
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from distributed import Client, KilledWorker
 from distributed.comm.addressing import get_address_host
@@ -64,14 +65,34 @@ def _disconnect(client: Any) -> None:
         client.close(timeout=_CONNECT_SECONDS)
 
 
+def _begin(client: Any, call: Callable[[], Awaitable[Any]]) -> Future[Any]:
+    """Start a call on the client's event loop. Waiting for it, however briefly, never cancels it.
+
+    Dask's own timeouts do cancel, and it fetches several results in one request. So a timeout on
+    one result would break the others, and a result slower than the timeout would never arrive.
+    """
+
+    async def run() -> Any:
+        return await call()
+
+    return asyncio.run_coroutine_threadsafe(run(), client.loop.asyncio_loop)
+
+
+class _Task(NamedTuple):
+    """Dask keeps a task while its handle is held. `outcome` is done once the result is here."""
+
+    handle: Any
+    outcome: Future[Any]
+
+
 class _Cluster:
     def __init__(self, client: Any, plan: Plan, warn: Callable[[str], None]) -> None:
         self._client, self._plan, self._warn = client, plan, warn
         self._needed = installed_versions(plan.packages()).keys()
         self._versions: dict[str, str] = {"rabbench": rabbench.__version__}
         self._addresses: Collection[str] = ()
-        # Holding a future holds the lease on that worker's crews.
-        self._leases: dict[str, Any] = {}
+        # Holding a task holds the lease on that worker's crews.
+        self._leases: dict[str, _Task] = {}
         self._sites: dict[str, Site] = {}
         self._refused: set[str] = set()
         # Noted by the jobs' threads, and acted on by the main one.
@@ -108,21 +129,25 @@ class _Cluster:
 
     def _refresh(self, packages: Collection[str]) -> None:
         try:
-            self._addresses = self._client.sync(
-                self._client.scheduler.ncores, callback_timeout=12 * _CONNECT_SECONDS
-            )
-        except (OSError, AttributeError, CancelledError):
+            asking = _begin(self._client, self._client.scheduler.ncores)
+            self._addresses = asking.result(timeout=12 * _CONNECT_SECONDS)
+            for address in self._addresses:
+                if address not in self._leases:
+                    self._leases[address] = self._lease(address, packages)
+        except Exception:
+            # The class of Dask's error depends on how far its client has got with closing.
             raise InputError("The Dask scheduler no longer answers.") from None
         self._refreshed = time.monotonic()
         for address in self._leases.keys() - set(self._addresses):
             self._forget(address)
         for address in self._addresses:
-            if address not in self._leases:
-                lease = f"rabbench-site-{uuid.uuid4().hex}"
-                arguments = (lease, self._plan.conditions, self._plan.jobs, list(packages))
-                self._leases[address] = self._submit(address, lease, node.open_site, *arguments)
-            elif self._leases[address].done() and address not in {*self._sites, *self._refused}:
+            if address not in {*self._sites, *self._refused}:
                 self._admit(address)
+
+    def _lease(self, address: str, packages: Collection[str]) -> _Task:
+        key = f"rabbench-site-{uuid.uuid4().hex}"
+        arguments = (key, self._plan.conditions, self._plan.jobs, list(packages))
+        return self._submit(address, key, node.open_site, *arguments)
 
     def _forget(self, address: str) -> None:
         self._leases.pop(address, None)
@@ -130,12 +155,17 @@ class _Cluster:
         self._refused.discard(address)
 
     def _admit(self, address: str) -> None:
+        lease = self._leases[address]
+        if not lease.outcome.done():
+            return
         try:
-            machine, versions = self._leases[address].result(timeout=_CONNECT_SECONDS)
+            machine, versions = lease.outcome.result()
             objection = self._objection(versions)
         except _LOSSES:
             return
         except Exception as error:
+            if self._client.status != "running":
+                return
             objection = f"cannot run rabbench {rabbench.__version__} ({error!r})"
         if objection and not self._begun:
             raise InputError(f"The worker at {address} {objection}.")
@@ -144,8 +174,8 @@ class _Cluster:
             self._warn(f"The worker at {address} {objection}, so it gets no jobs.")
             return
         self._versions |= versions
-        lease = self._leases[address].key
-        slots = [partial(self._run, address, lease, slot) for slot in range(self._plan.jobs)]
+        key = lease.handle.key
+        slots = [partial(self._run, address, key, slot) for slot in range(self._plan.jobs)]
         self._sites[address] = Site(machine, versions, slots, self._jobs_beside(address))
 
     def _objection(self, versions: Mapping[str, str]) -> str | None:
@@ -165,11 +195,11 @@ class _Cluster:
         # A key of its own, so that Dask never answers with an earlier result.
         key = f"rabbench-job-{uuid.uuid4().hex}"
         try:
-            future = self._submit(address, key, node.run_job, lease, slot, job)
+            task = self._submit(address, key, node.run_job, lease, slot, job)
             while address in self._sites:
-                with suppress(TimeoutError):
-                    return future.result(timeout=_REFRESH_SECONDS)
-            future.cancel()
+                if wait([task.outcome], timeout=_REFRESH_SECONDS).done:
+                    return task.outcome.result()
+            task.handle.cancel()
         except Exception as error:
             # Older versions of Dask have no class for the error of a client that has closed.
             if not isinstance(error, (*_LOSSES, Closed)) and self._client.status == "running":
@@ -177,6 +207,7 @@ class _Cluster:
             self._lost.add(address)
         raise SiteLost
 
-    def _submit(self, address: str, key: str, task: Callable[..., Any], *arguments: Any) -> Any:
+    def _submit(self, address: str, key: str, call: Callable[..., Any], *arguments: Any) -> _Task:
         # Bound here, as Dask would search the arguments for futures and rebuild them.
-        return self._client.submit(partial(task, *arguments), key=key, workers=[address])
+        handle = self._client.submit(partial(call, *arguments), key=key, workers=[address])
+        return _Task(handle, _begin(self._client, handle.result))
