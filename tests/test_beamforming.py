@@ -147,3 +147,8 @@ def test_a_weak_channel_is_named():
 def test_wrong_options(options, message):
     with pytest.raises(InputError, match=message):
         beamform(DATA, **options)
+
+
+def test_too_large_an_eta_is_named_as_it_was_given():
+    with pytest.raises(ValueError, match="--eta 6 must be below N = 6"):
+        beamform(DATA, 5, eta=6)

@@ -3,7 +3,7 @@
 from rabbench.conic.program import Affine, Claim, ConicAnswer, ConicProgram, MatrixInequality, Sign
 from rabbench.contracts.backend import Backend, QmiAnswer, QmiProgram, Settings
 from rabbench.contracts.formulation import Formulation, Outcome, Solver, Target
-from rabbench.contracts.suite import Case, Suite
+from rabbench.contracts.suite import Case, Recipe, Suite
 from rabbench.formulations.relaxation import relax, relaxation_program
 from rabbench.plugins.hooks import hookimpl
 
@@ -19,6 +19,7 @@ __all__ = [
     "Outcome",
     "QmiAnswer",
     "QmiProgram",
+    "Recipe",
     "Settings",
     "Sign",
     "Solver",

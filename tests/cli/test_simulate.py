@@ -66,6 +66,7 @@ def test_a_set_with_no_beamformer_is_a_finding(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
+        (["--eta", "2N"], "--eta 2N must be below N = 12"),
         (["--runs", 1], "--runs must be from 2"),
         (["--seed", -1], "--seed"),
         (["--sensors", 0], "--sensors"),

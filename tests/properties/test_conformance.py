@@ -81,6 +81,12 @@ def native(change):
     return replace(NATIVE, solve=lambda program, settings: change(NATIVE.solve(program, settings)))
 
 
+def test_a_backend_may_give_its_multipliers_as_a_plain_tuple():
+    (row,) = rows(native(lambda a: replace(a, multipliers=(*a.multipliers,))), "dual convention")
+    assert row.violation is None
+    assert row.counts[Result.HELD] > 0
+
+
 def scribbles(program, answer):
     for row in program.equalities.values():
         row.scalars["extra"] = 0.0

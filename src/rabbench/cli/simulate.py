@@ -53,7 +53,7 @@ def simulate(
     """
     from rabbench.files.outputs import require_folder
     from rabbench.harness import simulation
-    from rabbench.problems.options import amount, numbers
+    from rabbench.problems.options import amount, norm_slack, numbers
     from rabbench.problems.pointing import parse_sector, sector_around
     from rabbench.problems.scene import Scene
 
@@ -68,7 +68,7 @@ def simulate(
         distortion=distortion,
         sector=(start, stop),
         epsilon=amount("--epsilon", epsilon, sensors) / max(sensors, 1),
-        eta=amount("--eta", eta, sensors) / max(sensors, 1),
+        eta=norm_slack(eta, sensors) / max(sensors, 1),
     )
     counts = simulation.SNAPSHOTS if snapshots is None else numbers("--snapshots", snapshots)
     if any(count % 1 for count in counts):

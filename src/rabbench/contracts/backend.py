@@ -6,7 +6,6 @@ from typing import Any
 
 from rabbench.conic.program import Claim, ConicAnswer, ConicProgram
 from rabbench.linalg import Complex
-from rabbench.problems.multipliers import Multipliers
 from rabbench.problems.problem import Problem
 
 Options = Mapping[str, Any]
@@ -21,11 +20,11 @@ class QmiProgram:
 
 @dataclass(frozen=True, eq=False)
 class QmiAnswer:
-    """Weights with worst-case gain 1, the multipliers that prove it, and a bound on the optimum."""
+    """Weights with worst-case gain 1, the (s, y, μ) that prove it, and a bound on the optimum."""
 
     claim: Claim
     weights: Complex | None = None
-    multipliers: Multipliers | None = None
+    multipliers: tuple[float, float, float] | None = None
     lower_bound: float | None = None
     message: str = ""
     build_seconds: float = 0.0

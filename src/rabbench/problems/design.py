@@ -9,7 +9,7 @@ from rabbench.errors import InputError, unknown_name
 from rabbench.linalg import Complex
 from rabbench.problems import checks
 from rabbench.problems.measurement import Measurement, shift
-from rabbench.problems.options import DesignOptions, amount, degrees
+from rabbench.problems.options import DesignOptions, amount, degrees, norm_slack
 from rabbench.problems.pointing import Pointing
 from rabbench.problems.problem import PAPER_LOADING, Problem
 from rabbench.problems.scene import Scene
@@ -131,7 +131,7 @@ def _channels(chosen: np.ndarray) -> str:
 
 def _uncertainty(name: str, pointing: Pointing, options: DesignOptions) -> UncertaintySet:
     sensors = int(pointing.live.sum())
-    eta = Scene.eta * sensors if options.eta is None else amount("--eta", options.eta, sensors)
+    eta = Scene.eta * sensors if options.eta is None else norm_slack(options.eta, sensors)
     epsilon = Scene.epsilon * sensors
     if options.epsilon is not None:
         epsilon = amount("--epsilon", options.epsilon, sensors)

@@ -54,6 +54,17 @@ def amount(name: str, value: float | str, sensors: int) -> float:
     return checks.real_number(name, size, at_least=0) * (sensors if unit else 1)
 
 
+def norm_slack(value: float | str, sensors: int) -> float:
+    """The absolute amount of --eta, which sets both η₁ and η₂."""
+    eta = amount("--eta", value, sensors)
+    if eta >= sensors > 0:
+        raise InputError(
+            f"--eta {value} must be below N = {sensors}, or the set allows a = 0. "
+            "A bare number is absolute, and 0.2N is a fraction of N."
+        )
+    return eta
+
+
 def degrees(angles: tuple[float, ...]) -> str:
     """Angles as an option takes them."""
     return ",".join(f"{angle:g}" for angle in angles)

@@ -16,6 +16,7 @@ from rabbench.judge.certificate import certify
 from rabbench.judge.verdict import WRONG_FACTOR
 from rabbench.linalg import outer, squared_norm
 from rabbench.plugins.contestants import Contestant, choose_formulation
+from rabbench.problems.multipliers import Multipliers
 from rabbench.properties.conformance.trial import (
     ACCURACY,
     SCALES,
@@ -145,10 +146,12 @@ def _proof(program: QmiProgram, answer: QmiAnswer, value: float) -> Iterator[Fin
     if answer.lower_bound is not None:
         yield _graded("its lower bound is one", answer, answer.lower_bound / value - 1)
     if answer.multipliers is not None and answer.weights is not None:
-        uncertainty, (s, _, mu) = program.problem.uncertainty, answer.multipliers
-        floor = answer.multipliers.floor(uncertainty)
-        yield true("its multipliers have s ≥ 0, μ ≥ 0 and n > 0", min(s, mu) >= 0 < floor)
-        slack = outer(answer.weights) - answer.multipliers.matrix(uncertainty) / (floor or 1.0)
+        uncertainty, proof = program.problem.uncertainty, Multipliers(*answer.multipliers)
+        floor = proof.floor(uncertainty)
+        yield true(
+            "its multipliers have s ≥ 0, μ ≥ 0 and n > 0", min(proof.s, proof.mu) >= 0 < floor
+        )
+        slack = outer(answer.weights) - proof.matrix(uncertainty) / (floor or 1.0)
         error = -np.linalg.eigvalsh(slack)[0] / squared_norm(answer.weights)
         yield _graded("its multipliers prove wwᴴ ⪰ M/n", answer, error)
 
