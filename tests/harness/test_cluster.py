@@ -91,7 +91,8 @@ def test_a_real_cluster(bench, tmp_path, subtests):
                 victim = wait_until(first.workers)[0].parent()
                 wait_until(lambda: f'"{victim.pid}\\n"'.encode() in fresh.written())
                 victim.parent().kill()  # Its nanny, which would start it again.
-                victim.kill()
+                with suppress(psutil.NoSuchProcess):
+                    victim.kill()
                 finish(run)
             fresh.assert_every_job_once()
             assert {row.verdict for row in fresh.rows()} == {"verified"}

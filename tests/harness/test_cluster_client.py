@@ -3,42 +3,47 @@
 import asyncio
 import threading
 from concurrent.futures import Future
+from functools import partial
 
 import pytest
 
 from rabbench.errors import InputError
-from rabbench.harness.machine import this_machine
 from rabbench.harness.manifest import Conditions
 from rabbench.harness.running.plan import Plan
 from rabbench.harness.running.pool import SiteLost
-from tests.harness.support import PATIENCE
+from tests.harness.support import PATIENCE, wait_until
 
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 
 from rabbench.harness.cluster import client, node  # noqa: E402
 
-
-def open_site(*_):
-    return this_machine(), {}
+MEETING = threading.Barrier(2)
 
 
-def run_job(lease, slot, job):
-    if isinstance(job, Exception):
-        raise job
-    return job
+def perform(job, crew):
+    """A job here is any function, and the crew's processes are never started."""
+    return job()
+
+
+def throw(error):
+    raise error
+
+
+def meet():
+    return MEETING.wait(PATIENCE)
 
 
 @pytest.fixture
 def cluster(monkeypatch, tmp_path):
-    monkeypatch.setattr(node, "open_site", open_site)
-    monkeypatch.setattr(node, "run_job", run_job)
+    monkeypatch.setattr(node, "perform", perform)
     # Workers would spend 30 s saying goodbye to a scheduler that has gone.
     hurry = dask.config.set({"distributed.comm.timeouts.connect": "2s"})
     with (
         hurry,
         distributed.LocalCluster(
             n_workers=2,
+            threads_per_worker=1,
             processes=False,
             host="127.0.0.1",
             protocol="tcp",
@@ -52,17 +57,19 @@ def cluster(monkeypatch, tmp_path):
 
 @pytest.fixture
 def pool(cluster):
-    with client.cluster_pool(Plan([], [], Conditions()), cluster.scheduler_address, print) as pool:
+    with client.cluster_pool(
+        Plan([], [], Conditions(), jobs=2), cluster.scheduler_address, print
+    ) as pool:
         yield pool
 
 
-def start(site, job):
+def start(site, job, slot=0):
     """A daemon thread, so that a job that never ends fails its test and no more."""
     ended = Future()
 
     def run():
         try:
-            ended.set_result(site.slots[0](job))
+            ended.set_result(site.slots[slot](job))
         except BaseException as error:
             ended.set_exception(error)
 
@@ -80,23 +87,45 @@ def test_results_that_travel_slowly_all_arrive(cluster, pool, monkeypatch):
 
     monkeypatch.setattr(client, "_REFRESH_SECONDS", 0.01)
     cluster.scheduler.handlers["gather"] = slow_gather
-    running = [start(sites[job % 2], job) for job in range(12)]
+    running = [start(sites[job % 2], partial(int, job)) for job in range(12)]
     assert [ended.result(PATIENCE) for ended in running] == list(range(12))
 
 
 def test_a_fault_in_a_task_is_raised_and_not_taken_for_a_lost_worker(pool):
-    error = start(pool([])[0], ZeroDivisionError("mine")).exception(PATIENCE)
+    error = start(pool([])[0], partial(throw, ZeroDivisionError())).exception(PATIENCE)
     assert isinstance(error, ZeroDivisionError)
 
 
 def test_a_job_that_loses_its_connection_is_given_back(pool):
-    error = start(pool([])[0], ConnectionResetError()).exception(PATIENCE)
+    error = start(pool([])[0], partial(throw, ConnectionResetError())).exception(PATIENCE)
     assert isinstance(error, SiteLost)
+
+
+def test_a_worker_with_one_thread_still_runs_its_slots_at_once(pool):
+    site, _ = pool([])
+    running = [start(site, meet, slot) for slot in (0, 1)]
+    assert sorted(ended.result(PATIENCE) for ended in running) == [0, 1]
+
+
+def test_a_job_under_an_old_lease_is_given_back_and_costs_the_new_one_nothing(pool):
+    old, _ = pool([])
+    start(old, partial(throw, ConnectionResetError())).exception(PATIENCE)
+    wait_until(lambda: len(pool([])) == 2)
+    renewed = pool([])
+    assert all(site is not old for site in renewed)
+    assert isinstance(start(old, int, slot=1).exception(PATIENCE), SiteLost)
+    assert [*map(id, pool([]))] == [*map(id, renewed)]
+
+
+def test_a_worker_that_cannot_start_is_named_with_the_cause(pool, monkeypatch):
+    monkeypatch.setattr(node, "this_machine", partial(throw, PermissionError("no /proc")))
+    with pytest.raises(InputError, match=r"The worker at .* cannot run rabbench .*no /proc"):
+        pool([])
 
 
 def test_a_scheduler_lost_under_a_job_is_named_before_any_job_is_blamed(cluster, pool):
     first, _ = pool([])
     cluster.sync(cluster.scheduler.close)
-    assert isinstance(start(first, 1).exception(PATIENCE), SiteLost)
+    assert isinstance(start(first, int).exception(PATIENCE), SiteLost)
     with pytest.raises(InputError, match="scheduler no longer answers"):
         pool([])

@@ -48,3 +48,18 @@ def test_the_jobs_terms_do_not_make_the_warm_up_harder(monkeypatch):
         (True, Accuracy.MEDIUM, False),
         (False, Accuracy.HIGH, True),
     }
+
+
+def test_a_job_that_closing_cuts_short_is_not_blamed_for_a_crash(monkeypatch):
+    def supervise(worker, request, limits):
+        if request.warm_up:
+            return Report(started=True)
+        team.close()
+        return Report(Fault(Verdict.CRASHED, "killed"), started=True)
+
+    process = SimpleNamespace(is_guarded=True, kill=lambda: None)
+    monkeypatch.setattr(crew, "supervise", supervise)
+    monkeypatch.setattr(crew, "WorkerProcess", lambda threads: process)
+    team = crew.Crew(Conditions())
+    with pytest.raises(crew.Closed):
+        team.run(Scene.narrowed(4).problem("A1"), ("qmi", "native"))

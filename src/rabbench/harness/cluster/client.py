@@ -95,8 +95,8 @@ class _Cluster:
         self._leases: dict[str, _Task] = {}
         self._sites: dict[str, Site] = {}
         self._refused: set[str] = set()
-        # Noted by the jobs' threads, and acted on by the main one.
-        self._lost: set[str] = set()
+        # Addresses and their leases: noted by the jobs' threads, and acted on by the main one.
+        self._lost: set[tuple[str, str]] = set()
         self._refreshed = -math.inf
         self._begun = False
 
@@ -105,7 +105,9 @@ class _Cluster:
         patience = _NO_WORKERS_SECONDS if self._begun else _NO_FIRST_WORKER_SECONDS
         began, told = time.monotonic(), False
         while self._lost:
-            self._forget(self._lost.pop())
+            address, lease = self._lost.pop()
+            if self._holds(address, lease):
+                self._forget(address)
             # If it is the scheduler that has gone, no job may be blamed for losing more workers.
             self._refreshed = -math.inf
         while True:
@@ -149,6 +151,11 @@ class _Cluster:
         arguments = (key, self._plan.conditions, self._plan.jobs, list(packages))
         return self._submit(address, key, node.open_site, *arguments)
 
+    def _holds(self, address: str, lease: str) -> bool:
+        """False once the worker is forgotten, even if it has been leased anew since."""
+        task = self._leases.get(address)
+        return task is not None and task.handle.key == lease
+
     def _forget(self, address: str) -> None:
         self._leases.pop(address, None)
         self._sites.pop(address, None)
@@ -161,10 +168,10 @@ class _Cluster:
         try:
             machine, versions = lease.outcome.result()
             objection = self._objection(versions)
-        except _LOSSES:
-            return
         except Exception as error:
-            if self._client.status != "running":
+            if lease.handle.status != "error" or isinstance(error, KilledWorker):
+                # The fault is not the worker's own, so it is asked again.
+                self._forget(address)
                 return
             objection = f"cannot run rabbench {rabbench.__version__} ({error!r})"
         if objection and not self._begun:
@@ -196,7 +203,7 @@ class _Cluster:
         key = f"rabbench-job-{uuid.uuid4().hex}"
         try:
             task = self._submit(address, key, node.run_job, lease, slot, job)
-            while address in self._sites:
+            while self._holds(address, lease):
                 if wait([task.outcome], timeout=_REFRESH_SECONDS).done:
                     return task.outcome.result()
             task.handle.cancel()
@@ -204,7 +211,7 @@ class _Cluster:
             # Older versions of Dask have no class for the error of a client that has closed.
             if not isinstance(error, (*_LOSSES, Closed)) and self._client.status == "running":
                 raise
-            self._lost.add(address)
+            self._lost.add((address, lease))
         raise SiteLost
 
     def _submit(self, address: str, key: str, call: Callable[..., Any], *arguments: Any) -> _Task:

@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Collection
 
-from distributed import get_worker
+from distributed import get_worker, secede
 from threadpoolctl import threadpool_limits
 
 from rabbench.harness.machine import installed_versions, this_machine
@@ -42,6 +42,8 @@ def open_site(
 
 def run_job(lease: str, slot: int, job: Job) -> Done:
     """One job on one of the site's crews."""
-    if lease not in _crews:
+    if (crews := _crews.get(lease)) is None:
         raise Closed
-    return perform(job, _crews[lease][slot])
+    # The slots limit the jobs. Holding a Dask thread would cap them at the worker's threads too.
+    secede()
+    return perform(job, crews[slot])

@@ -69,6 +69,9 @@ class Crew:
             self._warm_up(pair)
             worker = self._worker(pair)
             report = supervise(worker.process, request, self._limits)
+            # Closing kills the worker, which is no crash of the solver's.
+            if self._closed:
+                raise Closed
             if report.started:
                 break
         report.cold = pair not in worker.warmed
