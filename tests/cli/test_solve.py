@@ -79,6 +79,26 @@ def test_a_solver_that_ends_its_process_has_failed(monkeypatch):
     assert "ended with status 0" in done.json["reason"]
 
 
+@pytest.mark.parametrize(
+    "beside",
+    [{"pos": 3}, {"pos": [52.1, 6.3, 10]}, {"pos": 1, "xyz": 2, "lambda": np.arange(6.0)}],
+)
+def test_a_namesake_of_the_geometry_changes_nothing(beside):
+    scipy.io.savemat("s.mat", {"X": DATA} | beside)
+    done = run("solve", "s.mat", "--look", 5, "--json")
+    assert done.json["objective"] == pytest.approx(beamform(DATA, 5).objective)
+
+
+@pytest.mark.parametrize("beside", [{"pos": np.arange(6)}, {"pos": np.arange(5), "lambda": 2}])
+def test_unusable_positions_in_the_file_are_refused_with_the_cure(beside):
+    np.savez("s.npz", X=DATA, **beside)
+    done = run("solve", "s.npz", "--look", 5)
+    assert done.code == 2
+    assert "s.npz has a variable" in done.err
+    assert "--spacing" in done.err
+    assert run("solve", "s.npz", "--look", 5, "--spacing", 0.5).code == 0
+
+
 def test_geometry_from_the_file_or_from_options():
     positions, steering = np.outer(np.arange(6), [1.5, 0, 0]), np.exp(0.3j * np.arange(6))
     np.savez("s.npz", X=DATA, positions=positions, wavelength=4, steering=steering)

@@ -17,7 +17,7 @@ from rabbench.files.weights import read_vector
 from rabbench.problems.design import Design, describe_set, design_problem
 from rabbench.problems.geometry import LineArray
 from rabbench.problems.options import DesignOptions
-from rabbench.problems.pointing import Pointing
+from rabbench.problems.pointing import Pointing, array_of
 from rabbench.problems.problem import Problem
 
 
@@ -42,6 +42,8 @@ def read_design(path: Path, given: Mapping[str, Any]) -> Design:
         options["steering"] = read_vector(options["steering"], "steering")
     taken = {name: recording.extras[name] for name in _gaps(options, recording.extras)}
     options.update(taken)
+    if "positions" in taken:
+        _require_geometry(path, DesignOptions(**options), len(recording.measurement.covariance))
     design = design_problem(recording.measurement, DesignOptions(**options))
 
     notes = list(recording.notes)
@@ -51,6 +53,17 @@ def read_design(path: Path, given: Mapping[str, Any]) -> Design:
         notes.append(f"In the file, but not used by this design: {', '.join(passed)}.")
     read = {"file": str(path)} | ({"notes": " ".join(notes)} if notes else {})
     return replace(design, facts=read | design.facts)
+
+
+def _require_geometry(path: Path, options: DesignOptions, channels: int) -> None:
+    """The user asked for no positions, so an error about them must say where they came from."""
+    try:
+        array_of(options, channels)
+    except InputError as error:
+        raise InputError(
+            f"{path} has a variable named like the sensors' positions. {error} "
+            "To pass it over and take the sensors as a uniform line, give --spacing 0.5."
+        ) from None
 
 
 def _is_problem_file(path: Path) -> bool:

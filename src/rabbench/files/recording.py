@@ -1,5 +1,6 @@
 """A user's data file: the covariance or snapshots in it, and any geometry beside them."""
 
+import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -41,9 +42,13 @@ def read_recording(
         fitting = [name for name in matrices if name not in reserved] or matrices
         name = choose(variables, fitting, "a matrix of data", "Choose with --variable.", variable)
         data = variables[name]
-        used = {role: _nearest(names, name) for role, names in found.items() if set(names) - {name}}
         sensor_axis(data.shape, sensors)
         measurement = measure(data.load(), sensors)
+        channels, used = len(measurement.covariance), {}
+        for role, names in found.items():
+            able = [each for each in names if _could_be(role, variables[each].lengths, channels)]
+            if set(able) - {name}:
+                used[role] = _nearest(able, name)
         extras = {role: variables[source].load() for role, source in used.items()}
 
     notes = list(data.notes)
@@ -83,6 +88,16 @@ def _east_north_up(table: np.ndarray, headings: tuple[str, ...]) -> np.ndarray:
 
 def _is_matrix(lengths: tuple[int, ...]) -> bool:
     return len(lengths) > 1 and 0 not in lengths
+
+
+def _could_be(role: str, lengths: tuple[int, ...], channels: int) -> bool:
+    """False for a namesake, such as a site's one position or eigenvalues called lambda.
+
+    Positions of the wrong count pass, to be refused: ignoring them would assume a line array.
+    """
+    if role == "wavelength":
+        return not lengths
+    return channels in lengths or math.prod(lengths) > 3
 
 
 def _named(variables: Variables, role: str) -> list[str]:

@@ -34,7 +34,7 @@ class Pointing:
     @classmethod
     def of(cls, options: DesignOptions, live: np.ndarray, *, needs_sector: bool) -> "Pointing":
         """The look direction defaults to the sector's middle, and the sector to 5° around it."""
-        array = _array(options, len(live))
+        array = array_of(options, len(live))
         on_line = isinstance(array, LineArray)
         look = None if options.look is None else _look(options.look, on_line)
         sector = None if options.sector is None else parse_sector(options.sector, on_line=on_line)
@@ -84,7 +84,8 @@ class Pointing:
         return f"positions {self.array.aperture:.3g} wavelengths across, exp({sign}j·2π·p·u/λ)"
 
 
-def _array(options: DesignOptions, channels: int) -> LineArray | SpatialArray:
+def array_of(options: DesignOptions, channels: int) -> LineArray | SpatialArray:
+    """The geometry that the options describe."""
     if options.positions is not None:
         if options.spacing is not None:
             raise InputError("Give --spacing for a line array, or --positions, not both.")
