@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rabbench.cli.terminal import console, progress_bar, warn
+from rabbench.cli.terminal import INTERRUPTED, console, progress_bar, warn
 from rabbench.errors import InputError
 
 if TYPE_CHECKING:
     from rabbench.harness.running.plan import Plan
 
-_INTERRUPTED = 130
 _MOST_JOBS = 1024
 
 
@@ -151,6 +150,6 @@ def _run(plan: "Plan", out: Path | None, command: str, scheduler: str | None) ->
             option = shlex.join(["--out", str(running.folder)])
             warn(f"Stopped, with every finished job kept. To resume, run it again with {option}")
             if isinstance(error, KeyboardInterrupt):
-                raise typer.Exit(_INTERRUPTED) from None
+                raise typer.Exit(INTERRUPTED) from None
             raise
     return running.folder
