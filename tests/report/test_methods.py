@@ -54,3 +54,8 @@ def test_a_note_names_the_formulations_that_miss_the_optimum_worst_first(tmp_pat
     ]
     rows += [answer(n, "none", gap=99.0, formulation="mvdr") for n in range(3)]
     assert notes(board(tmp_path, rows), [])[0].endswith("optimum: blmi 2,700%, lmi 4%.")
+
+
+def test_a_median_over_part_of_the_problems_says_so(tmp_path):
+    rows = [answer(0, "a", gap=0.04), answer(1, "a", gap=9.0, verdict="inaccurate")]
+    assert notes(board(tmp_path, rows), [])[0].endswith("lmi 4% (on the 1 of 2 problems verified).")

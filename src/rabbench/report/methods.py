@@ -42,11 +42,11 @@ def merits(board: Board) -> list[Merit]:
     return sorted(found, key=lambda merit: merit.set)
 
 
-def shortfalls(board: Board) -> dict[str, float]:
-    """The median gap over all sets, worst first, of each formulation that has one. No baselines."""
+def shortfalls(board: Board) -> list[Merit]:
+    """Over all sets, each formulation that has a median gap, worst first. No baselines."""
     overall = [_merit(board, rows) for rows in _counted(board) if rows[0].backend != NO_BACKEND]
-    gaps = {merit.formulation: merit.median_gap for merit in overall if merit.median_gap}
-    return dict(sorted(gaps.items(), key=lambda item: -item[1]))
+    short = [merit for merit in overall if merit.median_gap]
+    return sorted(short, key=lambda merit: merit.median_gap or 0.0, reverse=True)
 
 
 def _counted(board: Board) -> Iterator[list[Row]]:

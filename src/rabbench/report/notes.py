@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from rabbench.harness.record import NO_BACKEND
 from rabbench.judge.assessment import Verdict
 from rabbench.report.board import OWN_BACKEND, Board, grouped
-from rabbench.report.methods import shortfalls
+from rabbench.report.methods import Merit, shortfalls
 from rabbench.report.solvers import Race, samples
 from rabbench.report.statistics import FEWEST_SAMPLES
 from rabbench.report.words import counted, percent, printable
@@ -36,12 +36,19 @@ def notes(board: Board, races: Sequence[Race]) -> list[str]:
 
 
 def _poor_methods(board: Board) -> Iterator[str]:
-    if gaps := shortfalls(board):
-        listed = ", ".join(f"{name} {percent(gap)}" for name, gap in gaps.items())
+    if short := shortfalls(board):
+        listed = ", ".join(map(_median_gap, short))
         yield (
             "A verified answer need not be a good beamformer. On the median problem, the weights' "
             f"power lies this far above the optimum: {listed}."
         )
+
+
+def _median_gap(merit: Merit) -> str:
+    """The problems that were verified are no fair sample of the rest, so a part is said to be."""
+    part = f" (on the {merit.verified} of {merit.problems} problems verified)"
+    gap = percent(merit.median_gap or 0.0)
+    return f"{merit.formulation} {gap}" + part * (merit.verified < merit.problems)
 
 
 def _left_out(board: Board) -> Iterator[str]:

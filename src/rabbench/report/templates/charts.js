@@ -122,10 +122,7 @@ const DRAW = {
     const { x, y, root } = area;
     plot(chart, area, ({ backend, points }) =>
       points.map(([t, e]) => mark(backend, x(t), y(e), `${exponential(e)} in ${duration(t)}`)));
-    root.append(
-      svg("path", { class: "rule", d: `M${area.left} ${y(chart.rule)}H${area.right}` }),
-      svg("text", { class: "label", x: area.left + 4, y: y(chart.rule) + 14 }, "pass mark"),
-    );
+    root.append(svg("path", { class: "rule", d: `M${area.left} ${y(chart.rule)}H${area.right}` }));
     return root;
   },
 
