@@ -29,7 +29,7 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports
 
 verify: $(INSTALLED)
-	$(BIN)/rabbench verify $(BOARDS)
+	$(ONE_THREAD) $(BIN)/rabbench verify $(BOARDS)
 
 wheel: $(INSTALLED)
 	$(BIN)/python -m build --wheel --no-isolation
@@ -40,9 +40,9 @@ bench: $(INSTALLED)
 # An interrupted run resumes: repeat the commands below by hand, without the first.
 leaderboards: $(INSTALLED)
 	rm -rf $(BOARDS)
-	$(BIN)/rabbench compare --suite paper $(ALL_METHODS) --time-limit 5 --out leaderboards/paper
-	$(BIN)/rabbench compare --suite hard --time-limit 8 --jobs 2 --out leaderboards/hard
-	$(BIN)/rabbench compare --suite scaling --formulation tightened-lmi --formulation qmi --time-limit 6 --jobs 2 --out leaderboards/scaling
-	$(BIN)/rabbench compare --suite conditioning $(WITH_KNOWN_VALUES) --time-limit 3 --jobs 2 --out leaderboards/conditioning
-	$(BIN)/rabbench compare --suite conditioning $(WITH_KNOWN_VALUES) --time-limit 3 --jobs 2 --raw --out leaderboards/conditioning-raw
+	$(BIN)/rabbench compare --suite paper $(ALL_METHODS) --time-limit 10 --repeats 3 --out leaderboards/paper
+	$(BIN)/rabbench compare --suite hard --time-limit 30 --out leaderboards/hard
+	$(BIN)/rabbench compare --suite scaling --formulation tightened-lmi --formulation qmi --time-limit 10 --out leaderboards/scaling
+	$(BIN)/rabbench compare --suite conditioning $(WITH_KNOWN_VALUES) --time-limit 10 --out leaderboards/conditioning
+	$(BIN)/rabbench compare --suite conditioning $(WITH_KNOWN_VALUES) --time-limit 10 --raw --out leaderboards/conditioning-raw
 	$(BIN)/rabbench publish $(BOARDS) --out leaderboards
