@@ -7,21 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rabbench.arrays.line import LineArray
-    from rabbench.benchmarking.compare import compare
-    from rabbench.benchmarking.evaluate import evaluate
-    from rabbench.benchmarking.results import Results, load_results
-    from rabbench.errors import InputError
-    from rabbench.files.problem_file import load_problem, save_problem
+    from rabbench.base.errors import InputError
+    from rabbench.beamforming.solving.beamforming import beamform
+    from rabbench.beamforming.solving.many import beamform_many
+    from rabbench.beamforming.solving.solve import Solution, solve
+    from rabbench.beamforming.solving.stacks import Solutions
+    from rabbench.harness.compare import compare
+    from rabbench.harness.evaluate import evaluate
+    from rabbench.harness.load_results import Results, load_results
     from rabbench.judge.assessment import Status
     from rabbench.judge.certificate import Certificate, certify
-    from rabbench.problems.problem import Problem
-    from rabbench.problems.uncertainty import UncertaintySet
-    from rabbench.scenes.scene import Scene
-    from rabbench.solving.beamforming import beamform
-    from rabbench.solving.many import beamform_many
-    from rabbench.solving.solve import Solution, solve
-    from rabbench.solving.stacks import Solutions
+    from rabbench.model.arrays.line import LineArray
+    from rabbench.model.problems.problem import Problem
+    from rabbench.model.problems.problem_file import load_problem, save_problem
+    from rabbench.model.problems.uncertainty import UncertaintySet
+    from rabbench.model.simulation.scene import Scene
 
 __version__ = "0.2.0"
 
@@ -50,24 +50,24 @@ __all__ = [
 # Imported on first use, so that `rabbench --help` does not wait for SciPy.
 _HOMES = {
     "Certificate": "judge.certificate",
-    "InputError": "errors",
-    "LineArray": "arrays.line",
-    "Problem": "problems.problem",
-    "Results": "benchmarking.results",
-    "Scene": "scenes.scene",
-    "Solution": "solving.solve",
-    "Solutions": "solving.stacks",
+    "InputError": "base.errors",
+    "LineArray": "model.arrays.line",
+    "Problem": "model.problems.problem",
+    "Results": "harness.load_results",
+    "Scene": "model.simulation.scene",
+    "Solution": "beamforming.solving.solve",
+    "Solutions": "beamforming.solving.stacks",
     "Status": "judge.assessment",
-    "UncertaintySet": "problems.uncertainty",
-    "beamform": "solving.beamforming",
-    "beamform_many": "solving.many",
+    "UncertaintySet": "model.problems.uncertainty",
+    "beamform": "beamforming.solving.beamforming",
+    "beamform_many": "beamforming.solving.many",
     "certify": "judge.certificate",
-    "compare": "benchmarking.compare",
-    "evaluate": "benchmarking.evaluate",
-    "load_problem": "files.problem_file",
-    "load_results": "benchmarking.results",
-    "save_problem": "files.problem_file",
-    "solve": "solving.solve",
+    "compare": "harness.compare",
+    "evaluate": "harness.evaluate",
+    "load_problem": "model.problems.problem_file",
+    "load_results": "harness.load_results",
+    "save_problem": "model.problems.problem_file",
+    "solve": "beamforming.solving.solve",
 }
 
 

@@ -1,16 +1,23 @@
 """Everything that a plugin's author needs, under names that will not change."""
 
-from rabbench.arrays.sensors import SensorArray
-from rabbench.conic.cones import Layout
-from rabbench.conic.program import Affine, Claim, ConicAnswer, ConicProgram, MatrixInequality, Sign
-from rabbench.conic.sdpa import SdpaRun, run_on_sdpa_file
-from rabbench.conic.standard import StandardForm, standard_form
-from rabbench.contracts.backend import Backend, QmiAnswer, QmiProgram, Settings
-from rabbench.contracts.formulation import Formulation, Outcome, Solver, Target
-from rabbench.contracts.method import Method, Observation
-from rabbench.contracts.scenario import Draw, Scenario
-from rabbench.contracts.suite import Case, Recipe, Suite
 from rabbench.formulations.relaxation import relax, relaxation_program
+from rabbench.model.arrays.sensors import SensorArray
+from rabbench.model.conic.cones import Layout
+from rabbench.model.conic.program import (
+    Affine,
+    Claim,
+    ConicAnswer,
+    ConicProgram,
+    MatrixInequality,
+    Sign,
+)
+from rabbench.model.conic.sdpa import SdpaRun, run_on_sdpa_file
+from rabbench.model.conic.standard import StandardForm, standard_form
+from rabbench.model.contracts.backend import Backend, QmiAnswer, QmiProgram, Settings
+from rabbench.model.contracts.formulation import Formulation, Outcome, Solver, Target
+from rabbench.model.contracts.method import Method, Observation
+from rabbench.model.contracts.scenario import Draw, Scenario
+from rabbench.model.contracts.suite import Case, Recipe, Suite
 from rabbench.plugins.hooks import hookimpl
 
 __all__ = [

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import rabbench
-from rabbench.files.example import LINE_SOURCES, line_snapshots
-from rabbench.report.figures import style
+from rabbench.base import style
+from rabbench.beamforming.example import LINE_SOURCES, line_snapshots
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 LOOK = 5

@@ -1,4 +1,4 @@
-"""Chooses each backend's settings on the suite `tuning`, and prints rabbench/backends/tuned.toml.
+"""Chooses each backend's settings on the suite `tuning`, and prints the backends' tuned.toml.
 
     python scripts/tune.py FOLDER [BACKEND...]
 

@@ -3,7 +3,7 @@ import signal
 import pytest
 from threadpoolctl import threadpool_limits
 
-import rabbench.linalg  # noqa: F401  Loads the BLAS libraries that are limited below.
+import rabbench.base.linalg  # noqa: F401  Loads the BLAS libraries that are limited below.
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import rabbench
-from rabbench.contracts.accuracy import Accuracy
+from rabbench.beamforming.solving.solve import attempt
 from rabbench.judge.assess import assess
 from rabbench.judge.known import KnownValues
+from rabbench.model.contracts.accuracy import Accuracy
 from rabbench.plugins.choice import Contestant, choose_backend, choose_formulation
 from rabbench.plugins.registry import registry
-from rabbench.solving.solve import attempt
 
 SIMULATED = Path(__file__).parent / "fixtures" / "reference"
 # Problems from other people's measurements are kept beside the checkout, not in it.

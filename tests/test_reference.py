@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import rabbench
-from rabbench.contracts.formulation import Target
 from rabbench.judge.known import KnownValues
+from rabbench.model.contracts.formulation import Target
 from tests.references import CONIC_ROUTES, NAMES, judged, reference, two_sensor_a5
 
 VALUE_OF = {"lmi": "lmi", "tightened-lmi": "tightened_lmi", "qmi": "objective"}

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from rabbench.arrays.limits import MOST_SENSORS
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
+from rabbench.base.limits import MOST_SENSORS
 
 MOST_BYTES = 2 * 2**30
 

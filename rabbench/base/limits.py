@@ -1,6 +1,6 @@
 """The largest array that rabbench takes."""
 
-from rabbench.errors import InputError, option
+from rabbench.base.errors import InputError, option
 
 MOST_SENSORS = 4096
 # Sensors × snapshots in one simulated run: 512 MiB of complex numbers.

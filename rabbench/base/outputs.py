@@ -4,7 +4,7 @@ import os
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
 
 
 def require_output(

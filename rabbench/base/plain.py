@@ -11,8 +11,8 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from rabbench.errors import InputError
-from rabbench.linalg import Complex
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex
 
 T = TypeVar("T")
 Reader = Callable[[Any], Any]

@@ -2,7 +2,7 @@
 
 import re
 
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
 
 _UNITS = {"T": 2**40, "G": 2**30, "M": 2**20, "K": 2**10}
 

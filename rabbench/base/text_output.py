@@ -7,10 +7,10 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from rabbench.errors import InputError
-from rabbench.files.atomic import replacing
-from rabbench.files.outputs import require_folder
-from rabbench.text import printable
+from rabbench.base.atomic import replacing
+from rabbench.base.errors import InputError
+from rabbench.base.outputs import require_folder
+from rabbench.base.text import printable
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _STEM_BYTES = 100

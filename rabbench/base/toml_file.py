@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from rabbench.errors import InputError, unknown_name
+from rabbench.base.errors import InputError, unknown_name
 
 _LARGEST_BYTES = 4 * 2**20
 _DEEPEST = 32

@@ -10,8 +10,8 @@ from typing import ParamSpec, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rabbench.errors import InputError, unknown_name
-from rabbench.linalg import Complex, hermitian_part
+from rabbench.base.errors import InputError, unknown_name
+from rabbench.base.linalg import Complex, hermitian_part
 
 # Single precision leaves about 1e-7 of asymmetry, and sums over many snapshots somewhat more.
 ROUNDING = 1e-5

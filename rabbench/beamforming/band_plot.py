@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from matplotlib.figure import Figure
 
-from rabbench.arrays.line import LineArray
-from rabbench.design.pointing import Pointing
-from rabbench.linalg import Complex, Real
-from rabbench.report.figures import style
+from rabbench.base import style
+from rabbench.base.linalg import Complex, Real
+from rabbench.beamforming.design.pointing import Pointing
+from rabbench.model.arrays.line import LineArray
 
 _RANGE_DB = (-30, 6)
 _MOST_ROWS = 512

@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from rabbench.arrays.line import LineArray
-from rabbench.arrays.spatial import SpatialArray, azimuth_width, unit_vector
-from rabbench.design.pointing import Pointing
-from rabbench.linalg import Complex, Real
-from rabbench.problems.problem import Problem
-from rabbench.report.figures import style
+from rabbench.base import style
+from rabbench.base.linalg import Complex, Real
+from rabbench.beamforming.design.pointing import Pointing
+from rabbench.model.arrays.line import LineArray
+from rabbench.model.arrays.spatial import SpatialArray, azimuth_width, unit_vector
+from rabbench.model.problems.problem import Problem
 
 _DEPTH_DB = 60
 _SKY_DEPTH_DB = 30

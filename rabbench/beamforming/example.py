@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from rabbench.arrays.line import LineArray
-from rabbench.errors import InputError
-from rabbench.files.atomic import replacing
-from rabbench.files.outputs import require_folder
-from rabbench.linalg import Complex, Real
-from rabbench.scenes.sound import SoundScene
+from rabbench.base.atomic import replacing
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex, Real
+from rabbench.base.outputs import require_folder
+from rabbench.model.arrays.line import LineArray
+from rabbench.model.simulation.sound import SoundScene
 
 # A source's degrees from broadside, and its decibels above the noise. The first is wanted.
 LINE_SOURCES = {7.0: 10.0, -30.0: 30.0, 40.0: 30.0}

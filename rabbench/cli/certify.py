@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from rabbench.base.errors import InputError
 from rabbench.cli.design import (
     AccuracyName,
     AsJson,
@@ -16,7 +17,6 @@ from rabbench.cli.design import (
     with_design_options,
 )
 from rabbench.cli.terminal import FINDING, print_json, warn
-from rabbench.errors import InputError
 
 
 @with_design_options
@@ -41,11 +41,11 @@ def certify(
 
     The beamformer's output is wᴴx. Exits 1 where the weights are not robust.
     """
-    from rabbench.contracts.accuracy import Accuracy
-    from rabbench.files.audio import is_audio
-    from rabbench.files.design_file import StackDesign, read_design
-    from rabbench.files.weights import read_vector
-    from rabbench.solving.appraisal import appraise
+    from rabbench.beamforming.files.audio import is_audio
+    from rabbench.beamforming.files.design_file import StackDesign, read_design
+    from rabbench.beamforming.files.weights import read_vector
+    from rabbench.beamforming.solving.appraisal import appraise
+    from rabbench.model.contracts.accuracy import Accuracy
 
     level, vector = Accuracy(accuracy), read_vector(weights, "weights", weights_variable)
     if is_audio(file) or isinstance(design := read_design(file, given), StackDesign):

@@ -49,7 +49,7 @@ def check(
       rabbench check --backend cvxpy:scs
       rabbench check --plugin mine.py --method shrink
     """
-    from rabbench.files.problem_file import load_problem
+    from rabbench.model.problems.problem_file import load_problem
     from rabbench.properties.catalogue import Choice
     from rabbench.properties.replay import replay_command
     from rabbench.properties.runner import Runner

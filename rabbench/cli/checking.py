@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from rabbench.base.errors import InputError
+from rabbench.base.text import counted, printable
 from rabbench.cli.terminal import FINDING, progress_bar, warn
-from rabbench.errors import InputError
-from rabbench.text import counted, printable
 
 if TYPE_CHECKING:
     from rabbench.harness.audit.verification import Verification

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from rabbench.base.text import printable
 from rabbench.cli.terminal import console
-from rabbench.text import printable
 
 if TYPE_CHECKING:
-    from rabbench.linalg import Complex
+    from rabbench.base.linalg import Complex
 
 DataFile = Annotated[
     Path,

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from rabbench.base.errors import InputError
 from rabbench.cli.terminal import FINDING, console
-from rabbench.errors import InputError
 
 
 def diff(
@@ -26,9 +26,9 @@ def diff(
     The exit status is 1 if a verified answer is lost, or if the whole 95% interval of a pair's time
     ratio lies above the threshold on the same kind of machine.
     """
+    from rabbench.harness.report.terminal.boards import print_changes
     from rabbench.harness.results.folder import ResultsFolder
     from rabbench.harness.scoring.changes import find_changes
-    from rabbench.report.terminal.boards import print_changes
 
     if not 1 <= threshold < math.inf:
         raise InputError(f"--threshold is a ratio of times, 1 or more, not {threshold:g}.")

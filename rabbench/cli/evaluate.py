@@ -6,11 +6,11 @@ from typing import Annotated, TypeVar
 import typer
 
 import rabbench
+from rabbench.base.errors import InputError, option
 from rabbench.cli import running_options as shared
 from rabbench.cli.plugin_option import PluginFiles
 from rabbench.cli.running_options import names
 from rabbench.cli.terminal import console
-from rabbench.errors import InputError, option
 
 Number = TypeVar("Number", int, float)
 
@@ -71,7 +71,7 @@ def evaluate(
         dry_run=dry_run,
     )
     if not dry_run:
-        from rabbench.report.terminal.sinr import print_sinr_summary
+        from rabbench.harness.report.terminal.sinr import print_sinr_summary
 
         print_sinr_summary(results.path, console(), [*(plugins or ()), *map(Path, scenarios or ())])
 

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from rabbench.base.text import printable
 from rabbench.cli.design import print_facts
-from rabbench.text import printable
 
 COMMANDS = (
     "rabbench solve snapshots.npy --look 5 --pointing-error 2 --out w.npy --plot beam.png",
@@ -29,7 +29,7 @@ def example(
 
     The files are the same every time. No file of yours is overwritten.
     """
-    from rabbench.files.example import write_example
+    from rabbench.beamforming.example import write_example
 
     written = write_example(folder)
     typer.echo(f"Wrote simulated data to {printable(str(folder.resolve()))}\n")

@@ -42,9 +42,9 @@ def export(
 
     Each file states its optimal value and the sign convention, and values.csv lists them all.
     """
+    from rabbench.base.text import counted
     from rabbench.harness.audit import export as exporting
-    from rabbench.harness.running.selection import select
-    from rabbench.text import counted
+    from rabbench.harness.running.solvers.selection import select
 
     load_plugins(context, plugins)
     targets = exporting.choose_relaxations(formulations or ())

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import rabbench
+from rabbench.base.errors import InputError, as_command
 from rabbench.cli.certify import certify
 from rabbench.cli.check import check
 from rabbench.cli.compare import compare
@@ -21,7 +22,6 @@ from rabbench.cli.simulate import simulate
 from rabbench.cli.solve.command import solve
 from rabbench.cli.terminal import INTERRUPTED, PIPE_CLOSED, WRONG_INPUT, warn
 from rabbench.cli.verify import verify
-from rabbench.errors import InputError, as_command
 
 app = typer.Typer(
     add_completion=False,

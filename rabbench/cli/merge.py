@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from rabbench.base.text import printable
 from rabbench.cli.checking import require_sound
-from rabbench.text import printable
 
 
 def merge(
@@ -24,9 +24,9 @@ def merge(
     """
     from rabbench.harness.audit import merge as merging
     from rabbench.harness.audit.merged_manifest import merged_manifest
+    from rabbench.harness.report.terminal.merge_report import merge_report
     from rabbench.harness.results.folder import open_folders
     from rabbench.harness.scoring.sinr.board import load_sinr_boards
-    from rabbench.report.terminal.merge_report import merge_report
 
     sources = open_folders(folders)
     merging.require_new(out, sources)
@@ -35,7 +35,7 @@ def merge(
     merged = merging.merge(sources)
     merged.write(out)
     if boards := load_sinr_boards(open_folders([out])):
-        from rabbench.report.sinr.files import write_sinr_files
+        from rabbench.harness.report.sinr.files import write_sinr_files
 
         write_sinr_files(boards[0], out)
     for line in [*merge_report(merged), f"Results: {out}"]:

@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 import typer
 
+from rabbench.base.text import printable
 from rabbench.cli.plugin_option import PluginFiles, load_plugins
 from rabbench.cli.terminal import console, print_json, warn
-from rabbench.text import printable
 
 
 def plugins(

@@ -30,9 +30,9 @@ def publish(
     edited, repeated or damaged row the exit status is 1, and nothing is written. No other file in
     --out is touched.
     """
+    from rabbench.harness.report.site import publish as site
+    from rabbench.harness.report.terminal.boards import print_boards
     from rabbench.harness.results.folder import open_folders
-    from rabbench.report.site import publish as site
-    from rabbench.report.terminal.boards import print_boards
 
     sources = open_folders(folders)
     if out:

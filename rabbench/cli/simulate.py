@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from rabbench.base.errors import InputError
 from rabbench.cli.plugin_option import PluginFiles, load_plugins
 from rabbench.cli.terminal import FINDING, progress_bar, warn
-from rabbench.errors import InputError
 
 if TYPE_CHECKING:
     from rabbench.harness.simulation import Curve, CurvePoint, Experiment
@@ -54,11 +54,11 @@ def simulate(
 
     Angles are degrees. Exits 1 where a method gave no weights in some run.
     """
-    from rabbench.design.options import amount, norm_slack, numbers
-    from rabbench.design.pointing import parse_sector, sector_around
-    from rabbench.files.outputs import require_folder
+    from rabbench.base.outputs import require_folder
+    from rabbench.beamforming.design.options import amount, norm_slack, numbers
+    from rabbench.beamforming.design.pointing import parse_sector, sector_around
     from rabbench.harness import simulation
-    from rabbench.scenes.scene import Scene
+    from rabbench.model.simulation.scene import Scene
 
     load_plugins(context, plugins)
     require_folder("--out", out)
@@ -126,10 +126,10 @@ def _run(
 
 
 def _write(folder: Path, experiment: "Experiment", points: list["CurvePoint"]) -> None:
-    from rabbench.files.atomic import replacing
+    from rabbench.base.atomic import replacing
+    from rabbench.base.style import render
+    from rabbench.harness.report.figures.paper_figures import paper_figures
     from rabbench.harness.simulation import curves_csv
-    from rabbench.report.figures.paper_figures import paper_figures
-    from rabbench.report.figures.style import render
 
     files = {"curves.csv": curves_csv(points)}
     for name, figure in paper_figures(experiment, points).items():

@@ -4,7 +4,7 @@ import json
 
 import typer
 
-from rabbench.report.terminal.screen import console, progress_bar, warn
+from rabbench.harness.report.terminal.screen import console, progress_bar, warn
 
 __all__ = ["console", "print_json", "progress_bar", "warn"]
 

@@ -21,9 +21,9 @@ def verify(
     Gains, objectives and known values are computed again, and each verdict must follow from them.
     The exit status is 1 if a row is edited, missing or repeated.
     """
+    from rabbench.base.text import counted
     from rabbench.harness.audit.rows import TOLERANCE
     from rabbench.harness.results.folder import ResultsFolder
-    from rabbench.text import counted
 
     screen, is_sound = console(), True
     for results in [ResultsFolder.open(folder) for folder in folders]:

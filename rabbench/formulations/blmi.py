@@ -11,12 +11,12 @@ from functools import partial
 
 import numpy as np
 
-from rabbench.conic.program import Affine, Claim, ConicProgram, MatrixInequality, Sign
-from rabbench.contracts.formulation import Formulation, Outcome, Solver
+from rabbench.base.linalg import Complex, hermitian_part
 from rabbench.formulations.iteration import describe, needs_iterating, relative_change
 from rabbench.formulations.relaxation import principal_weights, relax, relaxation_program
-from rabbench.linalg import Complex, hermitian_part
-from rabbench.problems.problem import Problem
+from rabbench.model.conic.program import Affine, Claim, ConicProgram, MatrixInequality, Sign
+from rabbench.model.contracts.formulation import Formulation, Outcome, Solver
+from rabbench.model.problems.problem import Problem
 from rabbench.spectral.frame import Frame
 from rabbench.spectral.relaxation import relaxation_value
 

@@ -11,8 +11,7 @@ import heapq
 import math
 from dataclasses import dataclass, field, replace
 
-from rabbench.conic.program import Claim, ConicAnswer
-from rabbench.contracts.formulation import Outcome, Solver, Target
+from rabbench.base.linalg import Complex
 from rabbench.formulations.compact import compact_program, multipliers_of, restricted
 from rabbench.formulations.resolution import (
     CANNOT_RESOLVE,
@@ -20,9 +19,10 @@ from rabbench.formulations.resolution import (
     most_magnification,
     true_magnification,
 )
-from rabbench.linalg import Complex
-from rabbench.problems.multipliers import Linear
-from rabbench.problems.problem import Problem
+from rabbench.model.conic.program import Claim, ConicAnswer
+from rabbench.model.contracts.formulation import Outcome, Solver, Target
+from rabbench.model.problems.multipliers import Linear
+from rabbench.model.problems.problem import Problem
 from rabbench.spectral.boundary import Boundary, Edge, cut_slope
 from rabbench.spectral.frame import Frame
 

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from rabbench.conic.program import Affine, ConicProgram, MatrixInequality, Sign, Values
-from rabbench.linalg import hermitian_part, outer
-from rabbench.problems.multipliers import Linear, Multipliers
+from rabbench.base.linalg import hermitian_part, outer
+from rabbench.model.conic.program import Affine, ConicProgram, MatrixInequality, Sign, Values
+from rabbench.model.problems.multipliers import Linear, Multipliers
 from rabbench.spectral.frame import Frame
 
 _PARTS_OF_Y = ("y_l", "y_u", "z")

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rabbench.conic.program import ConicAnswer, ConicProgram
-from rabbench.conic.residuals import residuals
-from rabbench.contracts.formulation import Outcome, Solver
-from rabbench.linalg import Complex
-from rabbench.problems.problem import Problem
+from rabbench.base.linalg import Complex
+from rabbench.model.conic.program import ConicAnswer, ConicProgram
+from rabbench.model.conic.residuals import residuals
+from rabbench.model.contracts.formulation import Outcome, Solver
+from rabbench.model.problems.problem import Problem
 from rabbench.spectral.gain import make_robust
 from rabbench.spectral.rank import RankOneTest, eigenvalue_ratio
 

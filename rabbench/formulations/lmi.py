@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from rabbench.contracts.formulation import Formulation
 from rabbench.formulations.relaxation import relax
+from rabbench.model.contracts.formulation import Formulation
 
 LMI = Formulation(
     "lmi", partial(relax, tightened=False), "The conventional LMI relaxation of the QMI."

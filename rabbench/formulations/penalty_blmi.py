@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import block_diag
 
-from rabbench.conic.program import Affine, Claim, ConicProgram
-from rabbench.conic.residuals import residuals
-from rabbench.contracts.formulation import Formulation, Outcome, Solver
+from rabbench.base.linalg import Complex, hermitian_part, outer, top_eigenvector
 from rabbench.formulations.iteration import describe, needs_iterating
 from rabbench.formulations.relaxation import relax, relaxation_program
-from rabbench.linalg import Complex, hermitian_part, outer, top_eigenvector
-from rabbench.problems.problem import Problem
+from rabbench.model.conic.program import Affine, Claim, ConicProgram
+from rabbench.model.conic.residuals import residuals
+from rabbench.model.contracts.formulation import Formulation, Outcome, Solver
+from rabbench.model.problems.problem import Problem
 
 # The iteration stops at a step whose residuals are this many times the pass mark.
 _MOST_STEP_ERROR = 100

@@ -1,10 +1,10 @@
 """The QMI itself, to proved global optimality."""
 
-from rabbench.conic.program import ConicProgram
-from rabbench.contracts.backend import QmiProgram
-from rabbench.contracts.formulation import Formulation, Outcome, Solver, Target
 from rabbench.formulations.branching import branch_and_bound
-from rabbench.problems.problem import Problem
+from rabbench.model.conic.program import ConicProgram
+from rabbench.model.contracts.backend import QmiProgram
+from rabbench.model.contracts.formulation import Formulation, Outcome, Solver, Target
+from rabbench.model.problems.problem import Problem
 
 
 def run(problem: Problem, solver: Solver) -> Outcome:

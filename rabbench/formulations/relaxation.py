@@ -13,11 +13,18 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.conic.program import Affine, ConicAnswer, ConicProgram, MatrixInequality, Sign, Values
-from rabbench.contracts.formulation import Outcome, Solver, Target
-from rabbench.linalg import Complex, hermitian_part, top_eigenvector
-from rabbench.problems.problem import Problem
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.base.linalg import Complex, hermitian_part, top_eigenvector
+from rabbench.model.conic.program import (
+    Affine,
+    ConicAnswer,
+    ConicProgram,
+    MatrixInequality,
+    Sign,
+    Values,
+)
+from rabbench.model.contracts.formulation import Outcome, Solver, Target
+from rabbench.model.problems.problem import Problem
+from rabbench.model.problems.uncertainty import UncertaintySet
 from rabbench.spectral.boundary import cut_slope
 
 # Solvers leave a λ₂/λ₁ of up to this in a solution whose true rank is one.

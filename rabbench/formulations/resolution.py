@@ -7,8 +7,8 @@ formulation's weakness, and must not be charged to the solver.
 
 import math
 
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.problems.multipliers import Multipliers
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.problems.multipliers import Multipliers
 from rabbench.spectral.direct import search_directly
 from rabbench.spectral.frame import Frame
 

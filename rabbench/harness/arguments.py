@@ -7,12 +7,12 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.errors import InputError, option, unknown_name
+from rabbench.base.errors import InputError, option, unknown_name
+from rabbench.base.text import parse_size
 from rabbench.harness.results.manifest import MANIFEST, Conditions, Manifest
 from rabbench.harness.running.progress import ALL, STALE
 from rabbench.judge.assessment import Verdict
-from rabbench.text import parse_size
+from rabbench.model.contracts.accuracy import Accuracy
 
 MOST_JOBS_AT_ONCE = 1024
 

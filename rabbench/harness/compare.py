@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable
 from pathlib import Path
 
-from rabbench.benchmarking.arguments import (
+from rabbench.base.errors import InputError, option
+from rabbench.harness.arguments import (
     MOST_JOBS_AT_ONCE,
     PathLike,
     conditions_of,
@@ -14,18 +15,17 @@ from rabbench.benchmarking.arguments import (
     rerun_of,
     whole_number,
 )
-from rabbench.benchmarking.execution import caution, execute, shared_flags
-from rabbench.benchmarking.results import Results
-from rabbench.contracts.backend import Backend
-from rabbench.contracts.formulation import Formulation
-from rabbench.contracts.suite import Suite
-from rabbench.errors import InputError, option
+from rabbench.harness.execution import caution, execute, shared_flags
+from rabbench.harness.load_results import Results
 from rabbench.harness.results.commands import Flags, command_line
 from rabbench.harness.results.manifest import Manifest
 from rabbench.harness.results.record import MOST_REPEATS, Pair
 from rabbench.harness.running.labels import backend_named
-from rabbench.harness.running.selection import select
-from rabbench.harness.running.solver_plan import SolverPlan, choose_pairs, sweep_pairs
+from rabbench.harness.running.solvers.plan import SolverPlan, choose_pairs, sweep_pairs
+from rabbench.harness.running.solvers.selection import select
+from rabbench.model.contracts.backend import Backend
+from rabbench.model.contracts.formulation import Formulation
+from rabbench.model.contracts.suite import Suite
 from rabbench.plugins.extras import using, with_plugins
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
-from rabbench import checks
-from rabbench.benchmarking.arguments import (
+from rabbench.base import validation
+from rabbench.base.errors import InputError, option
+from rabbench.harness.arguments import (
     MOST_JOBS_AT_ONCE,
     PathLike,
     conditions_of,
@@ -13,16 +14,15 @@ from rabbench.benchmarking.arguments import (
     rerun_of,
     whole_number,
 )
-from rabbench.benchmarking.execution import execute, shared_flags
-from rabbench.benchmarking.results import Results
-from rabbench.contracts.method import Method
-from rabbench.contracts.scenario import Scenario
-from rabbench.errors import InputError, option
+from rabbench.harness.execution import execute, shared_flags
+from rabbench.harness.load_results import Results
 from rabbench.harness.results import commands
 from rabbench.harness.results.folder import ResultsFolder
-from rabbench.harness.running.cell_plan import CellPlan, choose_methods
-from rabbench.harness.running.cell_selection import select_cells
+from rabbench.harness.running.cells.plan import CellPlan, choose_methods
+from rabbench.harness.running.cells.selection import select_cells
 from rabbench.harness.scoring.sinr.board import SinrBoard
+from rabbench.model.contracts.method import Method
+from rabbench.model.contracts.scenario import Scenario
 from rabbench.plugins.extras import using, with_plugins
 from rabbench.plugins.registry import registry
 
@@ -122,14 +122,14 @@ def evaluate(
         results = execute(plan, out, command, scheduler, dry_run=dry_run)
     if not dry_run:
         # Imported last, so that a long run does not hold the plotting library.
-        from rabbench.report.sinr.files import write_sinr_files
+        from rabbench.harness.report.sinr.files import write_sinr_files
 
         write_sinr_files(SinrBoard(ResultsFolder.open(results.path)), results.path)
     return results
 
 
 def _decibels(values: list[object]) -> list[float]:
-    found = [checks.real_number(option("snr"), each) + 0.0 for each in values]
+    found = [validation.real_number(option("snr"), each) + 0.0 for each in values]
     if not found or max(map(abs, found)) > _MOST_DB:
         raise InputError(f"{option('snr')} takes one or more values within ±{_MOST_DB} dB.")
     return found

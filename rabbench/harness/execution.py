@@ -5,17 +5,17 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from rabbench.benchmarking.arguments import path_of
-from rabbench.benchmarking.results import Results, load_results
-from rabbench.errors import InputError, in_command, option
+from rabbench.base.errors import InputError, in_command, option
+from rabbench.base.text import counted, printable
+from rabbench.harness.arguments import path_of
+from rabbench.harness.load_results import Results, load_results
+from rabbench.harness.report.terminal.preview import preview
+from rabbench.harness.report.terminal.screen import console, progress_bar, warn
 from rabbench.harness.results.commands import Flags
 from rabbench.harness.results.manifest import MANIFEST, MOST_JOBS
 from rabbench.harness.running.plan import Plan
 from rabbench.harness.running.run import RESULTS, run_plan
 from rabbench.plugins.registry import registry
-from rabbench.report.terminal.preview import preview
-from rabbench.report.terminal.screen import console, progress_bar, warn
-from rabbench.text import counted, printable
 
 
 def execute(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rabbench.benchmarking.arguments import path_of
+from rabbench.harness.arguments import path_of
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.record import parse_json
 

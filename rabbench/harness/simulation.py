@@ -11,16 +11,16 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from rabbench.arrays.limits import MOST_SAMPLES, MOST_SENSORS
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.errors import InputError, unknown_name
+from rabbench.base.errors import InputError, unknown_name
+from rabbench.base.limits import MOST_SAMPLES, MOST_SENSORS
+from rabbench.base.linalg import Complex
+from rabbench.beamforming.solving.solve import attempt, solve
 from rabbench.judge.beamformer import usable_weights
-from rabbench.linalg import Complex
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.problems.problem import Problem
+from rabbench.model.problems.uncertainty import SET_NAMES
+from rabbench.model.simulation.scene import Scene
 from rabbench.plugins.choice import choose_formulation
-from rabbench.problems.problem import Problem
-from rabbench.problems.uncertainty import SET_NAMES
-from rabbench.scenes.scene import Scene
-from rabbench.solving.solve import attempt, solve
 
 PAPER_SETS = ("A1", "A2", "A3")
 SNRS_DB = (-10.0, -5.0, 0.0, 5.0, 10.0, 15.0, 20.0, 23.0, 25.0, 30.0, 35.0, 40.0)

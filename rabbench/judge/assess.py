@@ -5,10 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from rabbench.conic.program import Claim, ConicAnswer, ConicProgram
-from rabbench.conic.residuals import HOPELESS, Residuals, residuals
-from rabbench.contracts.backend import QmiAnswer
-from rabbench.contracts.formulation import Exchange, Target
 from rabbench.judge.assessment import Assessment, Verdict
 from rabbench.judge.attempt import Attempt
 from rabbench.judge.beamformer import rate_beamformer, usable_weights
@@ -16,6 +12,10 @@ from rabbench.judge.certificate import certify
 from rabbench.judge.known import KnownValues
 from rabbench.judge.shortfall import matrix_shortfall, weights_shortfall
 from rabbench.judge.verdict import RULE, decide
+from rabbench.model.conic.program import Claim, ConicAnswer, ConicProgram
+from rabbench.model.conic.residuals import HOPELESS, Residuals, residuals
+from rabbench.model.contracts.backend import QmiAnswer
+from rabbench.model.contracts.formulation import Exchange, Target
 from rabbench.spectral.rank import RankOneTest, eigenvalue_ratio
 
 

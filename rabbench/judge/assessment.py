@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from rabbench.conic.program import Claim
-from rabbench.contracts.formulation import Target
-from rabbench.linalg import Complex
+from rabbench.base.linalg import Complex
+from rabbench.model.conic.program import Claim
+from rabbench.model.contracts.formulation import Target
 
 
 class Verdict(StrEnum):

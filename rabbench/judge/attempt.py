@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.contracts.formulation import Exchange, Outcome
-from rabbench.problems.problem import Problem
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.formulation import Exchange, Outcome
+from rabbench.model.problems.problem import Problem
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rabbench.contracts.formulation import Target
+from rabbench.base.linalg import Complex
 from rabbench.judge.assessment import Status
 from rabbench.judge.attempt import Attempt
 from rabbench.judge.known import KnownValues
-from rabbench.linalg import Complex
+from rabbench.model.contracts.formulation import Target
 from rabbench.spectral.gain import make_robust
 
 

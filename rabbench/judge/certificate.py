@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from rabbench import checks
-from rabbench.errors import InputError
-from rabbench.linalg import Complex
-from rabbench.problems.problem import Problem, require_problem
+from rabbench.base import validation
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex
+from rabbench.model.problems.problem import Problem, require_problem
 from rabbench.spectral.gain import gain_of_weights
 
 
@@ -55,7 +55,7 @@ def certify(problem: Problem, weights: ArrayLike) -> Certificate:
         If `problem` is not a `Problem`, or the weights are not N finite numbers.
     """
     require_problem(problem)
-    w = checks.vector("weights", weights)
+    w = validation.vector("weights", weights)
     if len(w) != problem.sensors:
         raise InputError(
             f"There are {len(w)} weights, but the problem has {problem.sensors} sensors."

@@ -1,6 +1,6 @@
 """Why a problem has no robust beamformer, and what to change."""
 
-from rabbench.problems.uncertainty import COMPLEMENT_SETS, UncertaintySet
+from rabbench.model.problems.uncertainty import COMPLEMENT_SETS, UncertaintySet
 from rabbench.spectral.boundary import cut_slope
 
 

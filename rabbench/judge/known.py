@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from rabbench.contracts.formulation import Target
-from rabbench.linalg import squared_norm
-from rabbench.problems.problem import Problem
+from rabbench.base.linalg import squared_norm
+from rabbench.model.contracts.formulation import Target
+from rabbench.model.problems.problem import Problem
 from rabbench.spectral.direct import Optimum
 from rabbench.spectral.frame import Frame
 from rabbench.spectral.optimum import find_optimum

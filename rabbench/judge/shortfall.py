@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from rabbench.contracts.formulation import Target
+from rabbench.base.linalg import Complex, hermitian_part
 from rabbench.judge.attempt import Attempt
 from rabbench.judge.known import KnownValues
-from rabbench.linalg import Complex, hermitian_part
+from rabbench.model.contracts.formulation import Target
 from rabbench.spectral.gain import shortfall_of_matrix
 
 # A W counts as at most this many times as large as the true solution.

@@ -6,8 +6,8 @@ run, or a stack of runs along leading axes: weights (..., N) and true covariance
 
 import numpy as np
 
-from rabbench.linalg import Complex, Real
-from rabbench.scenes.sinr import output_sinr
+from rabbench.base.linalg import Complex, Real
+from rabbench.model.simulation.sinr import output_sinr
 
 # Weights that null the signal exactly are charged this, so that a mean stays finite.
 MOST_LOSS_DB = 300.0

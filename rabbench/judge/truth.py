@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from rabbench.contracts.scenario import Draw
+from rabbench.base.linalg import Complex, Real
 from rabbench.judge.sinr import loss_db, optimal_sinr
-from rabbench.linalg import Complex, Real
+from rabbench.model.contracts.scenario import Draw
 
 
 @dataclass(frozen=True, eq=False)

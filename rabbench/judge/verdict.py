@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from rabbench.conic.program import Claim
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.contracts.formulation import Target
 from rabbench.judge.assessment import Assessment, Verdict
 from rabbench.judge.known import KnownValues
+from rabbench.model.conic.program import Claim
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.formulation import Target
 from rabbench.spectral.relaxation import Bracket
 
 # Raise this whenever the same answer could get another verdict. Rule 2 holds an answer against the

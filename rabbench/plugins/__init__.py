@@ -1,1 +1,1 @@
-"""Hook specifications, discovery, and the choice of contestants by name."""
+"""Hooks, discovery and choice by name, and the built-in backends, methods, suites and scenarios."""

@@ -1,11 +1,5 @@
 """The built-in plugins, registered like anyone's."""
 
-from rabbench.backends.catalogue import built_in_backends
-from rabbench.contracts.backend import Backend
-from rabbench.contracts.formulation import Formulation
-from rabbench.contracts.method import Method
-from rabbench.contracts.scenario import Scenario
-from rabbench.contracts.suite import Suite
 from rabbench.formulations.baselines.classical import DELAY_AND_SUM, LOADED_MVDR, MVDR
 from rabbench.formulations.baselines.mvdr_rab import MVDR_RAB
 from rabbench.formulations.baselines.socp import SOCP
@@ -13,10 +7,16 @@ from rabbench.formulations.blmi import BLMI
 from rabbench.formulations.lmi import LMI, TIGHTENED_LMI
 from rabbench.formulations.penalty_blmi import PENALTY_BLMI
 from rabbench.formulations.qmi import QMI
-from rabbench.methods.catalogue import METHODS
+from rabbench.model.contracts.backend import Backend
+from rabbench.model.contracts.formulation import Formulation
+from rabbench.model.contracts.method import Method
+from rabbench.model.contracts.scenario import Scenario
+from rabbench.model.contracts.suite import Suite
+from rabbench.plugins.backends.catalogue import built_in_backends
 from rabbench.plugins.hooks import hookimpl
-from rabbench.scenarios.catalogue import SCENARIOS
-from rabbench.suites.catalogue import built_in_suites
+from rabbench.plugins.methods.catalogue import METHODS
+from rabbench.plugins.scenarios.catalogue import SCENARIOS
+from rabbench.plugins.suites.catalogue import built_in_suites
 
 
 @hookimpl

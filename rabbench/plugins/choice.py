@@ -6,14 +6,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from rabbench.contracts.backend import Backend, Kind, Options
-from rabbench.contracts.formulation import Formulation
-from rabbench.contracts.method import Method
-from rabbench.errors import InputError, unknown_name
-from rabbench.methods.from_formulation import as_method
+from rabbench.base.errors import InputError, unknown_name
+from rabbench.model.contracts.backend import Backend, Kind, Options
+from rabbench.model.contracts.formulation import Formulation
+from rabbench.model.contracts.method import Method
+from rabbench.model.problems.problem import Problem
 from rabbench.plugins.kinds import KINDS
+from rabbench.plugins.methods.from_formulation import as_method
 from rabbench.plugins.registry import registry
-from rabbench.problems.problem import Problem
 
 Plugin = TypeVar("Plugin", Formulation, Backend, Method)
 

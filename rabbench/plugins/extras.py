@@ -16,7 +16,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
 from rabbench.plugins.kinds import kind_of
 from rabbench.plugins.plugin_file import PluginFile
 from rabbench.plugins.plugin_object import PluginObject

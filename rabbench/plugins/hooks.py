@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import pluggy
 
-from rabbench.contracts.backend import Backend
-from rabbench.contracts.formulation import Formulation
-from rabbench.contracts.method import Method
-from rabbench.contracts.scenario import Scenario
-from rabbench.contracts.suite import Suite
+from rabbench.model.contracts.backend import Backend
+from rabbench.model.contracts.formulation import Formulation
+from rabbench.model.contracts.method import Method
+from rabbench.model.contracts.scenario import Scenario
+from rabbench.model.contracts.suite import Suite
 
 # The name of the pluggy project, and of the entry-point group.
 PROJECT = "rabbench"

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rabbench.contracts.backend import Backend
+from rabbench.model.contracts.backend import Backend
 from rabbench.plugins.registry import registry
 from rabbench.plugins.versions import installed_version
 

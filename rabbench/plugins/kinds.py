@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from rabbench.contracts.backend import Backend
-from rabbench.contracts.formulation import Formulation
-from rabbench.contracts.method import Method
-from rabbench.contracts.scenario import Scenario
-from rabbench.contracts.suite import Suite
+from rabbench.model.contracts.backend import Backend
+from rabbench.model.contracts.formulation import Formulation
+from rabbench.model.contracts.method import Method
+from rabbench.model.contracts.scenario import Scenario
+from rabbench.model.contracts.suite import Suite
 
 KINDS: dict[str, Any] = {
     "formulation": Formulation,

@@ -11,10 +11,10 @@ from importlib.util import decode_source
 from pathlib import Path
 from types import CodeType, ModuleType
 
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
+from rabbench.base.text import printable
 from rabbench.plugins.kinds import KINDS, kind_of
 from rabbench.plugins.registry import DIGEST_LENGTH, Origin, Registry
-from rabbench.text import printable
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 import cloudpickle
 
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
 from rabbench.plugins.code_digest import code_digest
 from rabbench.plugins.kinds import KINDS, kind_of
 from rabbench.plugins.registry import DIGEST_LENGTH, Origin, Registry

@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 import pluggy
 
 import rabbench
-from rabbench.contracts.backend import Backend
-from rabbench.contracts.formulation import Formulation
-from rabbench.contracts.method import Method
-from rabbench.contracts.scenario import Scenario
-from rabbench.contracts.suite import Suite
+from rabbench.base.text import printable
+from rabbench.model.contracts.backend import Backend
+from rabbench.model.contracts.formulation import Formulation
+from rabbench.model.contracts.method import Method
+from rabbench.model.contracts.scenario import Scenario
+from rabbench.model.contracts.suite import Suite
 from rabbench.plugins import builtin, hooks
 from rabbench.plugins.kinds import KINDS, defect
-from rabbench.text import printable
 
 # How many hexadecimal digits of a hash serve as a version.
 DIGEST_LENGTH = 12

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.conic.program import Affine, ConicAnswer, ConicProgram, MatrixInequality
-from rabbench.conic.residuals import dual_value, residuals
+from rabbench.model.conic.program import Affine, ConicAnswer, ConicProgram, MatrixInequality
+from rabbench.model.conic.residuals import dual_value, residuals
 from rabbench.properties.findings import ROUNDING
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rabbench.errors import unknown_name
+from rabbench.base.errors import unknown_name
 from rabbench.plugins.choice import choose_backend, choose_formulation, choose_method
 from rabbench.properties.claims.statements import CONIC_CLAIMS, NATIVE_CLAIMS
 from rabbench.properties.conformance.backend import backend_properties

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.conic.program import ConicAnswer, ConicProgram
-from rabbench.conic.residuals import residuals
 from rabbench.judge.verdict import WRONG_FACTOR
+from rabbench.model.conic.program import ConicAnswer, ConicProgram
+from rabbench.model.conic.residuals import residuals
 from rabbench.properties.findings import TELLING
 
 _Repair = tuple[str, Mapping[str, object], Callable[[Any], Any]]

@@ -6,19 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from rabbench.conic.program import ConicAnswer, ConicProgram
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.files.problem_file import problem_arrays
+from rabbench.base.linalg import Complex, squared_norm
+from rabbench.beamforming.solving.solve import attempt
 from rabbench.judge.attempt import Attempt
 from rabbench.judge.known import KnownValues
-from rabbench.linalg import Complex, squared_norm
+from rabbench.model.conic.program import ConicAnswer, ConicProgram
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.problems.problem import Problem
+from rabbench.model.problems.problem_file import problem_arrays
 from rabbench.plugins.choice import choose_formulation
-from rabbench.problems.problem import Problem
 from rabbench.properties.findings import ROUNDING
 from rabbench.properties.programs import gain_program
 from rabbench.properties.reference import REFERENCE, solve_conic
 from rabbench.properties.sampling import gaussian, with_squared_norm
-from rabbench.solving.solve import attempt
 from rabbench.spectral.direct import Optimum
 from rabbench.spectral.optimum import find_optimum
 

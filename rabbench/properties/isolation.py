@@ -9,7 +9,7 @@ from functools import partial
 from hypothesis.configuration import set_hypothesis_home_dir
 from threadpoolctl import threadpool_limits
 
-from rabbench.problems.problem import Problem
+from rabbench.model.problems.problem import Problem
 from rabbench.properties.catalogue import Choice
 from rabbench.properties.findings import ClauseResult, Result
 from rabbench.properties.runner import Runner, Tally

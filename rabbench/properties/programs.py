@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rabbench.conic.program import Affine, ConicProgram, MatrixInequality, Sign
-from rabbench.linalg import Complex, outer
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.base.linalg import Complex, outer
+from rabbench.model.conic.program import Affine, ConicProgram, MatrixInequality, Sign
+from rabbench.model.problems.uncertainty import UncertaintySet
 
 
 def bordered(corner: Complex, column: Complex, last: float) -> Complex:

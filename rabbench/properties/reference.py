@@ -1,8 +1,8 @@
 """The conic solver whose answers the properties examine."""
 
-from rabbench.conic.program import Claim, ConicAnswer, ConicProgram, all_finite
-from rabbench.contracts.backend import Answer, Backend, Program, QmiAnswer, Settings
-from rabbench.contracts.formulation import Exchange
+from rabbench.model.conic.program import Claim, ConicAnswer, ConicProgram, all_finite
+from rabbench.model.contracts.backend import Answer, Backend, Program, QmiAnswer, Settings
+from rabbench.model.contracts.formulation import Exchange
 from rabbench.plugins.choice import Contestant
 from rabbench.plugins.registry import registry
 from rabbench.properties.allowance import Allowance, allowance

@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from rabbench.files.problem_file import save_problem
+from rabbench.model.problems.problem_file import save_problem
 from rabbench.plugins.extras import current_extras
 from rabbench.properties.catalogue import Choice
 from rabbench.properties.runner import Tally

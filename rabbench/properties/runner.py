@@ -8,8 +8,8 @@ from functools import partial
 
 import hypothesis
 
-from rabbench.problems.problem import Problem
-from rabbench.problems.uncertainty import SET_NAMES
+from rabbench.model.problems.problem import Problem
+from rabbench.model.problems.uncertainty import SET_NAMES
 from rabbench.properties.example import Example
 from rabbench.properties.findings import ClauseResult, ClauseResults, Result, collect, true, worst
 from rabbench.properties.strategies import problems

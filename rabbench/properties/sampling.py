@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rabbench.linalg import Complex, Real, hermitian_part
+from rabbench.base.linalg import Complex, Real, hermitian_part
 
 
 def gaussian(rng: np.random.Generator, *shape: int) -> Complex:

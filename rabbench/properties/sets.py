@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from rabbench.errors import InputError
-from rabbench.problems.uncertainty import COMPLEMENT_SETS, UncertaintySet
+from rabbench.base.errors import InputError
+from rabbench.model.problems.uncertainty import COMPLEMENT_SETS, UncertaintySet
 from rabbench.properties.findings import ROUNDING
 
 

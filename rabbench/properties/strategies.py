@@ -11,19 +11,19 @@ from typing import TypeVar
 import numpy as np
 from hypothesis import strategies as st
 
-from rabbench.arrays.line import LineArray
-from rabbench.errors import InputError, unknown_name
-from rabbench.linalg import Complex, Real, quadratic, squared_norm
-from rabbench.problems.problem import Problem, sample_covariance
-from rabbench.problems.uncertainty import (
+from rabbench.base.errors import InputError, unknown_name
+from rabbench.base.linalg import Complex, Real, quadratic, squared_norm
+from rabbench.model.arrays.line import LineArray
+from rabbench.model.problems.problem import Problem, sample_covariance
+from rabbench.model.problems.uncertainty import (
     BALL_SETS,
     COMPLEMENT_SETS,
     SECTOR_SETS,
     SET_NAMES,
     UncertaintySet,
 )
+from rabbench.model.simulation.scene import Scene
 from rabbench.properties.sampling import gaussian, unitary, with_spectrum, with_squared_norm
-from rabbench.scenes.scene import Scene
 
 T = TypeVar("T")
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rabbench.linalg import Complex, eigenpairs, outer, squared_norm
-from rabbench.problems.multipliers import Multipliers
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.base.linalg import Complex, eigenpairs, outer, squared_norm
+from rabbench.model.problems.multipliers import Multipliers
+from rabbench.model.problems.uncertainty import UncertaintySet
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,8 +3,8 @@
 import heapq
 from dataclasses import dataclass
 
-from rabbench.linalg import Complex
-from rabbench.problems.multipliers import Linear, Multipliers, response
+from rabbench.base.linalg import Complex
+from rabbench.model.problems.multipliers import Linear, Multipliers, response
 from rabbench.spectral.boundary import Boundary, Edge
 from rabbench.spectral.frame import Frame
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rabbench.linalg import EPSILON, Complex, Real
-from rabbench.problems.multipliers import Multipliers
+from rabbench.base.linalg import EPSILON, Complex, Real
+from rabbench.model.problems.multipliers import Multipliers
 from rabbench.spectral.boundary import Boundary
 from rabbench.spectral.covering import Tangents, cover
 from rabbench.spectral.frame import Frame

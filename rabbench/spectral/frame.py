@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rabbench.linalg import EPSILON, Complex, Real, squared_norm, top_eigenvector
-from rabbench.problems.multipliers import Multipliers
-from rabbench.problems.problem import Problem
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.base.linalg import EPSILON, Complex, Real, squared_norm, top_eigenvector
+from rabbench.model.problems.multipliers import Multipliers
+from rabbench.model.problems.problem import Problem
+from rabbench.model.problems.uncertainty import UncertaintySet
 
 
 @dataclass(frozen=True, eq=False)

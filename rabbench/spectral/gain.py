@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from rabbench.linalg import EPSILON, Complex, orthonormal_basis, squared_norm
-from rabbench.problems.problem import Problem
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.base.linalg import EPSILON, Complex, orthonormal_basis, squared_norm
+from rabbench.model.problems.problem import Problem
+from rabbench.model.problems.uncertainty import UncertaintySet
 from rabbench.spectral.boundary import cut_slope
 from rabbench.spectral.frame import Frame
 from rabbench.spectral.minimum import minimise

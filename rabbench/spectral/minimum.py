@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rabbench.linalg import EPSILON, Complex, Real, eigenpairs
-from rabbench.problems.multipliers import Multipliers
-from rabbench.problems.secular import least_in_ball, least_on_shell
-from rabbench.problems.uncertainty import ROUNDING, UncertaintySet
+from rabbench.base.linalg import EPSILON, Complex, Real, eigenpairs
+from rabbench.model.problems.multipliers import Multipliers
+from rabbench.model.problems.secular import least_in_ball, least_on_shell
+from rabbench.model.problems.uncertainty import ROUNDING, UncertaintySet
 from rabbench.spectral.witness import purify
 
 _MOST_PROBES = 200

@@ -1,6 +1,6 @@
 """The global optimum of the QMI, with its proof."""
 
-from rabbench.problems.problem import Problem
+from rabbench.model.problems.problem import Problem
 from rabbench.spectral.direct import Optimum, search_directly
 from rabbench.spectral.frame import Frame
 from rabbench.spectral.projection import search_by_projection

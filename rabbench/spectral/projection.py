@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from rabbench.linalg import Complex
+from rabbench.base.linalg import Complex
 from rabbench.spectral.boundary import Boundary
 from rabbench.spectral.direct import Optimum, search_directly
 from rabbench.spectral.frame import Frame

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rabbench.conic.residuals import Residuals
-from rabbench.linalg import Complex, hermitian_part
-from rabbench.problems.problem import Problem
+from rabbench.base.linalg import Complex, hermitian_part
+from rabbench.model.conic.residuals import Residuals
+from rabbench.model.problems.problem import Problem
 
 # A solve so poor that it could explain more than this certifies nothing.
 _MOST_EXPLAINED = 1e-2

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rabbench.linalg import EPSILON, Real
-from rabbench.problems.multipliers import Multipliers, response
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.base.linalg import EPSILON, Real
+from rabbench.model.problems.multipliers import Multipliers, response
+from rabbench.model.problems.uncertainty import UncertaintySet
 from rabbench.spectral.boundary import Boundary, cut_slope
 from rabbench.spectral.frame import Frame
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.linalg import Real
+from rabbench.base.linalg import Real
 
 _TOLERANCE = 1e-11
 _MOST_STEPS = 80

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rabbench.linalg import EPSILON, Complex, Real
+from rabbench.base.linalg import EPSILON, Complex, Real
 from rabbench.spectral.direct import share_left_by_rounding
 from rabbench.spectral.roots import rising_roots
 

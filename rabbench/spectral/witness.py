@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.linalg import lapack
 
-from rabbench.linalg import Complex, Real, orthonormal_basis, outer, squared_norm
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.base.linalg import Complex, Real, orthonormal_basis, outer, squared_norm
+from rabbench.model.problems.uncertainty import UncertaintySet
 
 _Vector = tuple[float, float, float]
 

@@ -14,7 +14,7 @@ from typing import IO, Any
 
 import psutil
 
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
 from rabbench.judge.assessment import Verdict
 from rabbench.plugins.extras import Extras, using
 from rabbench.plugins.versions import installed_versions

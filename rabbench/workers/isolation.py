@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
 from rabbench.workers.messages import (
     TO_SUPERVISOR,
     Fault,

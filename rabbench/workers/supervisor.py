@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from queue import Empty
 from typing import Any
 
+from rabbench.base.text import format_size
 from rabbench.judge.assessment import Verdict
-from rabbench.text import format_size
 from rabbench.workers.messages import Fault, Request, Started, Stopped
 from rabbench.workers.process import WorkerProcess
 

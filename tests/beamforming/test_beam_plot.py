@@ -1,12 +1,12 @@
 import numpy as np
 
-from rabbench.arrays.spatial import SpatialArray, unit_vector
-from rabbench.design.design import design_problem
-from rabbench.design.measurement import measure
-from rabbench.design.options import DesignOptions
-from rabbench.report.figures.beam_plot import beam_figure
-from rabbench.report.figures.style import render
-from tests.files.samples import snapshots
+from rabbench.base.style import render
+from rabbench.beamforming.beam_plot import beam_figure
+from rabbench.beamforming.design.design import design_problem
+from rabbench.beamforming.design.measurement import measure
+from rabbench.beamforming.design.options import DesignOptions
+from rabbench.model.arrays.spatial import SpatialArray, unit_vector
+from tests.beamforming.files.samples import snapshots
 
 
 def draw(data, **options):

@@ -3,8 +3,8 @@
 import pytest
 
 import rabbench
-from rabbench.backends.cvxpy import model as cvxpy_model
-from rabbench.backends.picos import model as picos_model
+from rabbench.plugins.backends.cvxpy import model as cvxpy_model
+from rabbench.plugins.backends.picos import model as picos_model
 from tests.benchmarks.by_hand import in_cvxpy, in_picos
 from tests.benchmarks.timing import fresh, scenes, seconds
 from tests.references import CONIC_ROUTES, installed

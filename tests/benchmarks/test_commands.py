@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 import soundfile
 
-from rabbench.scenes.sound import SoundScene
+from rabbench.model.simulation.sound import SoundScene
 from tests.benchmarks.timing import seconds
 
 

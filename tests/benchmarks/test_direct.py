@@ -4,11 +4,11 @@ from functools import cache
 
 import pytest
 
-from rabbench.contracts.accuracy import Accuracy
+from rabbench.beamforming.solving.solve import attempt, choose_route
 from rabbench.judge.assess import assess
 from rabbench.judge.known import KnownValues
+from rabbench.model.contracts.accuracy import Accuracy
 from rabbench.plugins.registry import registry
-from rabbench.solving.solve import attempt, choose_route
 from tests.benchmarks.timing import SETS, fresh, scenes
 
 pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")

@@ -6,13 +6,13 @@ import psutil
 import pytest
 
 from rabbench import Scene
-from rabbench.contracts.suite import Case
 from rabbench.harness.results.fingerprints import fingerprint
 from rabbench.harness.results.manifest import Conditions
-from rabbench.harness.running import solver_job
 from rabbench.harness.running.run import run_plan
-from rabbench.harness.running.selection import Selected
-from rabbench.harness.running.solver_plan import SolverPlan, choose_pairs
+from rabbench.harness.running.solvers import job as solver_job
+from rabbench.harness.running.solvers.plan import SolverPlan, choose_pairs
+from rabbench.harness.running.solvers.selection import Selected
+from rabbench.model.contracts.suite import Case
 
 EARLY, LATE = 2_000, 20_000
 

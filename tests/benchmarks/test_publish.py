@@ -6,8 +6,8 @@ import sys
 import numpy as np
 
 import rabbench
+from rabbench.harness.report.site.publish import publish
 from rabbench.harness.results.folder import open_folders
-from rabbench.report.site.publish import publish
 from tests.benchmarks.timing import seconds
 from tests.harness.scoring.made_up import answer, write
 

@@ -3,10 +3,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rabbench.arrays.line import LineArray
-from rabbench.solving.beamforming import beamform
+from rabbench.beamforming.solving.beamforming import beamform
+from rabbench.model.arrays.line import LineArray
+from tests.beamforming.files.samples import snapshots
 from tests.cli.in_process import run
-from tests.files.samples import snapshots
 
 DATA = snapshots()
 

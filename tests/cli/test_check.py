@@ -14,7 +14,7 @@ PLUGIN = """
 import os
 from dataclasses import replace
 
-from rabbench.backends.native import NATIVE
+from rabbench.plugins.backends.native import NATIVE
 from rabbench.plugin import hookimpl
 
 

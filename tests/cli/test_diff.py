@@ -1,7 +1,7 @@
 import pytest
 
-from rabbench.contracts.accuracy import Accuracy
 from rabbench.harness.results.folder import ROWS
+from rabbench.model.contracts.accuracy import Accuracy
 from tests.cli.in_process import run
 from tests.harness.scoring.made_up import SERVER, noisy, row, write
 

@@ -3,13 +3,13 @@ import math
 
 import pytest
 
-from rabbench.contracts.formulation import Target
-from rabbench.contracts.suite import Case
-from rabbench.files.problem_file import save_problem
 from rabbench.harness.audit.export import export
-from rabbench.scenes.scene import Scene
+from rabbench.model.contracts.formulation import Target
+from rabbench.model.contracts.suite import Case
+from rabbench.model.problems.problem_file import save_problem
+from rabbench.model.simulation.scene import Scene
 from tests.cli.in_process import run
-from tests.conic.csdp import csdp, needs_csdp
+from tests.model.conic.csdp import csdp, needs_csdp
 
 PROBLEM = Scene(sensors=4).problem("A1", 0)
 

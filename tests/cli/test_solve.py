@@ -8,11 +8,11 @@ import pytest
 import scipy.io
 
 import rabbench
+from rabbench.beamforming.solving.beamforming import beamform
 from rabbench.cli.solve import matrix
-from rabbench.solving.beamforming import beamform
 from rabbench.workers import isolation
+from tests.beamforming.files.samples import SHARED, needs_measurements, snapshots
 from tests.cli.in_process import run
-from tests.files.samples import SHARED, needs_measurements, snapshots
 
 REFERENCE = Path(__file__).parents[1] / "fixtures/reference"
 DATA = snapshots()

@@ -8,8 +8,8 @@ import pytest
 import soundfile
 from scipy.signal import ShortTimeFFT, get_window
 
-from rabbench.design import bins
-from rabbench.scenes.sound import SoundScene
+from rabbench.beamforming.design import bins
+from rabbench.model.simulation.sound import SoundScene
 from tests.cli.in_process import run
 
 SCENE = SoundScene(seconds=3)

@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.contracts.suite import Recipe
-from rabbench.files.problem_file import save_problem
 from rabbench.harness.audit import rows as audit
 from rabbench.harness.results.folder import ROWS, ResultsFolder
 from rabbench.harness.results.manifest import MANIFEST
 from rabbench.judge.known import KnownValues
 from rabbench.judge.verdict import decide
-from rabbench.problems.problem import Problem
-from rabbench.scenes.scene import Scene
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.suite import Recipe
+from rabbench.model.problems.problem import Problem
+from rabbench.model.problems.problem_file import save_problem
+from rabbench.model.simulation.scene import Scene
 from tests.cli.in_process import run
 
 FORMULATIONS = ("lmi", "tightened-lmi", "qmi", "mvdr")

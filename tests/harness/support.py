@@ -19,7 +19,7 @@ from tests.harness.forked import Forked
 COMMAND = [sys.executable, "-m", "rabbench", "compare"]
 PATIENCE = 120
 PLUGIN_FILE = """\
-from rabbench.backends.native import NATIVE
+from rabbench.plugins.backends.native import NATIVE
 from rabbench.plugin import Backend, QmiProgram, hookimpl
 
 

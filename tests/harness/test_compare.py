@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 import rabbench
-from rabbench.backends.native import NATIVE
 from rabbench.plugin import Backend, Formulation, Outcome, QmiProgram
+from rabbench.plugins.backends.native import NATIVE
 
 SCRIPT = """
 import rabbench

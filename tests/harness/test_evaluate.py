@@ -14,7 +14,7 @@ import rabbench
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.scoring.sinr.board import SinrBoard
 from rabbench.plugin import Method, Scenario
-from rabbench.scenarios.setting import Setting
+from rabbench.plugins.scenarios.setting import Setting
 from tests.cli.in_process import run
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "shrink.py"

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from rabbench.harness.simulation import PAPER_SETS, Experiment, choose_methods, curves_csv, simulate
-from rabbench.scenes.scene import Scene
+from rabbench.model.simulation.scene import Scene
 
 REFERENCE = pd.read_csv(Path(__file__).parents[1] / "fixtures/reference/curves.csv")
 PAPER = Experiment(Scene(), choose_methods(PAPER_SETS))

@@ -1,10 +1,10 @@
 """The sweep of tolerances, what a layer costs, and the screen that a run ends with."""
 
+from rabbench.harness.report.site.charts import sweep_charts
 from rabbench.harness.results.folder import open_folders
 from rabbench.harness.scoring.layers import layer_costs
 from rabbench.harness.scoring.loading import load_boards
 from rabbench.harness.scoring.solvers import rankings
-from rabbench.report.site.charts import sweep_charts
 from tests.cli.in_process import run
 
 

@@ -14,8 +14,8 @@ from pathlib import Path
 import threadpoolctl
 
 from rabbench import Scene
-from rabbench.backends.native import NATIVE
 from rabbench.plugin import Backend, Case, Formulation, Outcome, QmiProgram, Suite, hookimpl
+from rabbench.plugins.backends.native import NATIVE
 
 MEGABYTE = 2**20
 kept = []

@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 from rabbench import Problem, Scene, UncertaintySet, solve
-from rabbench.contracts.accuracy import Accuracy
+from rabbench.beamforming.solving.solve import attempt
 from rabbench.formulations.qmi import QMI
 from rabbench.judge.assess import assess
 from rabbench.judge.assessment import Assessment, Verdict
 from rabbench.judge.beamformer import rated
 from rabbench.judge.known import KnownValues
 from rabbench.judge.verdict import decide
+from rabbench.model.contracts.accuracy import Accuracy
 from rabbench.plugin import Claim, ConicAnswer, QmiAnswer, Target
 from rabbench.plugins.choice import Contestant, choose_backend
 from rabbench.plugins.registry import registry
-from rabbench.solving.solve import attempt
 from tests.references import judged, reference
 
 PROBLEM = Scene.narrowed(5, snr_db=20).problem("A4")

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from rabbench import Problem, certify
-from rabbench.backends.cvxpy.model import solve_with_cvxpy
+from rabbench.beamforming.solving.solve import attempt
 from rabbench.formulations.relaxation import relaxation_program
+from rabbench.plugins.backends.cvxpy.model import solve_with_cvxpy
 from rabbench.properties.paper.decomposition import decompose, matching_vector
 from rabbench.properties.programs import eigenvalue_sum_program
-from rabbench.solving.solve import attempt
 from rabbench.spectral.boundary import cut_slope
 from rabbench.spectral.optimum import find_optimum
 from rabbench.spectral.relaxation import Bracket, relaxation_value

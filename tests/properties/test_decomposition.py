@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rabbench.linalg import hermitian_part
+from rabbench.base.linalg import hermitian_part
 from rabbench.properties.paper.decomposition import decompose, matching_vector
 from rabbench.properties.sampling import gaussian
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import rabbench
-from rabbench.contracts.formulation import Target
 from rabbench.judge.known import KnownValues
+from rabbench.model.contracts.formulation import Target
 from rabbench.properties.catalogue import Choice
 from rabbench.properties.claims.search import descend
 from rabbench.properties.findings import Result, collect, worst

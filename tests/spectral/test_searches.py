@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from rabbench import LineArray, Problem, Scene, UncertaintySet, certify, load_problem, solve
-from rabbench.contracts.formulation import Target
+from rabbench.base.linalg import outer
 from rabbench.judge.known import KnownValues
-from rabbench.linalg import outer
+from rabbench.model.contracts.formulation import Target
 from rabbench.spectral.boundary import Boundary, cut_slope
 from rabbench.spectral.direct import search_directly
 from rabbench.spectral.frame import Frame

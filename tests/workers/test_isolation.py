@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
 from rabbench.workers.isolation import isolated
 
 

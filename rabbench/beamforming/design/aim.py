@@ -6,20 +6,20 @@ from functools import lru_cache
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.design.options import DesignOptions, amount, degrees, norm_slack
-from rabbench.design.pointing import Pointing
-from rabbench.design.tolerances import Tolerances
-from rabbench.errors import InputError, option, unknown_name
-from rabbench.linalg import Complex
-from rabbench.problems.uncertainty import (
+from rabbench.base import validation
+from rabbench.base.errors import InputError, option, unknown_name
+from rabbench.base.linalg import Complex
+from rabbench.beamforming.design.options import DesignOptions, amount, degrees, norm_slack
+from rabbench.beamforming.design.pointing import Pointing
+from rabbench.beamforming.design.tolerances import Tolerances
+from rabbench.model.problems.uncertainty import (
     BALL_SETS,
     COMPLEMENT_SETS,
     SECTOR_SETS,
     SET_NAMES,
     UncertaintySet,
 )
-from rabbench.scenes.scene import PAPER_EPSILON, PAPER_ETA
+from rabbench.model.simulation.scene import PAPER_EPSILON, PAPER_ETA
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +108,7 @@ def _uncertainty(
     if pointing.look:
         steering = pointing.steering(*pointing.look)
     else:
-        measured = checks.vector("steering", np.asarray(options.steering))
+        measured = validation.vector("steering", np.asarray(options.steering))
         steering = measured_steering(measured, pointing.live)
     ball = epsilon if name in BALL_SETS else None
     return UncertaintySet(name, *slack, steering, ball, matrix, threshold)

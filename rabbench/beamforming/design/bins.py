@@ -12,10 +12,10 @@ from typing import Protocol
 import numpy as np
 from scipy.signal import ShortTimeFFT, get_window
 
-from rabbench import checks
-from rabbench.errors import InputError, option
-from rabbench.linalg import Complex, Real
-from rabbench.text import counted
+from rabbench.base import validation
+from rabbench.base.errors import InputError, option
+from rabbench.base.linalg import Complex, Real
+from rabbench.base.text import counted
 
 # Called with the name of a stage, the steps that are done, and the steps in all.
 Progress = Callable[[str, int, int], None]
@@ -55,7 +55,7 @@ class Bins:
 
 def short_time_transform(sound: Sound, frame: int) -> ShortTimeFFT:
     """The transform with Hann frames of `frame` samples, if the sound can be cut into those."""
-    checks.require_count(option("frame"), frame, at_least=_SHORTEST_FRAME)
+    validation.require_count(option("frame"), frame, at_least=_SHORTEST_FRAME)
     if sound.length < frame:
         raise InputError(
             f"The recording has {counted(sound.length, 'sample')}, fewer than one frame of "

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rabbench.errors import InputError
-from rabbench.linalg import Real
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Real
 
 # Shares of the median channel's power.
 _DEAD, _WEAK = 1e-12, 1e-3

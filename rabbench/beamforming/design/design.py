@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.design.aim import take_aim
-from rabbench.design.channels import live_channels
-from rabbench.design.measurement import Measurement, shift
-from rabbench.design.options import DesignOptions
-from rabbench.design.pointing import Pointing
-from rabbench.errors import option
-from rabbench.linalg import Complex, Real
-from rabbench.problems.problem import PAPER_LOADING, Problem
+from rabbench.base import validation
+from rabbench.base.errors import option
+from rabbench.base.linalg import Complex, Real
+from rabbench.beamforming.design.aim import take_aim
+from rabbench.beamforming.design.channels import live_channels
+from rabbench.beamforming.design.measurement import Measurement, shift
+from rabbench.beamforming.design.options import DesignOptions
+from rabbench.beamforming.design.pointing import Pointing
+from rabbench.model.problems.problem import PAPER_LOADING, Problem
 
 # The loading of a singular covariance, as a share of its largest eigenvalue.
 LOADING_FLOOR = 1e-4
@@ -73,7 +73,7 @@ def design_problem(measurement: Measurement, options: DesignOptions) -> Design:
         loading, rule = float(chosen), loading_rule(is_floor=bool(is_floor))
         warnings += [singular_warning(measurement.count, len(covariance))] if is_floor else []
     else:
-        given = checks.real_number(option("loading"), options.loading, at_least=0)
+        given = validation.real_number(option("loading"), options.loading, at_least=0)
         loading, rule = shift(given, -decades), "as given"
     facts = {"data": measurement.summary, **aim.facts}
     facts["loading"] = f"{shift(loading, decades):.6g} ({rule})"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rabbench.errors import InputError, option
+from rabbench.base.errors import InputError, option
 
 _MOST_ROWS, _SAMPLE = 32, 4096
 # A complex signal is taken to be proper if no part of it correlates more with its conjugate.

@@ -8,13 +8,13 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rabbench import checks
-from rabbench.arrays.limits import MOST_SENSORS, too_many_sensors
-from rabbench.design.channels import are_stuck
-from rabbench.design.iq import looks_interleaved, paired
-from rabbench.errors import InputError, option
-from rabbench.linalg import Complex
-from rabbench.text import counted
+from rabbench.base import validation
+from rabbench.base.errors import InputError, option
+from rabbench.base.limits import MOST_SENSORS, too_many_sensors
+from rabbench.base.linalg import Complex
+from rabbench.base.text import counted
+from rabbench.beamforming.design.channels import are_stuck
+from rabbench.beamforming.design.iq import looks_interleaved, paired
 
 # Powers beyond 10^±100 are rescaled, because solvers square them.
 WIDEST_DECADES = 100
@@ -94,7 +94,7 @@ def measure(
     """
     matrix, pairing = as_numbers(data), ""
     if sensors is not None:
-        checks.require_count(option("sensors"), sensors, at_least=1)
+        validation.require_count(option("sensors"), sensors, at_least=1)
     if iq:
         matrix, pairing = paired(matrix, sensors)
     found = _measure(matrix, sensors)
@@ -106,7 +106,7 @@ def stated_count(own: int | None, given: int | None) -> int | None:
     """The number of snapshots, from the data itself or from its user."""
     if given is None:
         return own
-    checks.require_count(option("snapshots"), given, at_least=1)
+    validation.require_count(option("snapshots"), given, at_least=1)
     if own not in (None, given):
         raise InputError(
             f"{option('snapshots')} is for a covariance. This data has {own:,} snapshots itself."
@@ -193,7 +193,7 @@ def _decades(log_power: float) -> int:
 
 def _from_covariance(matrix: np.ndarray, peak: float) -> Measurement:
     decades = _decades(math.log10(peak))
-    covariance = shift(checks.hermitian("The square matrix", matrix), -decades)
+    covariance = shift(validation.hermitian("The square matrix", matrix), -decades)
     summary = f"a {len(matrix)} × {len(matrix)} {kind_of(matrix)} covariance"
     return Measurement(covariance, summary, decades, resolution_of(matrix))
 
@@ -231,7 +231,7 @@ def _refuse_covariance_with_more(rows: np.ndarray) -> None:
     """Snapshots never start with a Hermitian block by chance, but stacked covariances do."""
     block = rows[:, : len(rows)].astype(complex)
     asymmetry = np.abs(block - block.conj().T).max()
-    if asymmetry <= checks.ROUNDING * np.abs(block).max() and 2 < len(block) < len(
+    if asymmetry <= validation.ROUNDING * np.abs(block).max() and 2 < len(block) < len(
         np.unique(block)
     ):
         raise InputError(

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.arrays.spatial import SpatialArray
-from rabbench.design.aim import take_aim
-from rabbench.design.channels import channels_are, live_channels
-from rabbench.design.options import DesignOptions, numbers
-from rabbench.errors import InputError, option
-from rabbench.linalg import Real
-from rabbench.text import counted
+from rabbench.base import validation
+from rabbench.base.errors import InputError, option
+from rabbench.base.linalg import Real
+from rabbench.base.text import counted
+from rabbench.beamforming.design.aim import take_aim
+from rabbench.beamforming.design.channels import channels_are, live_channels
+from rabbench.beamforming.design.options import DesignOptions, numbers
+from rabbench.model.arrays.spatial import SpatialArray
 
 DEFAULT_ERRORS: dict[str, Any] = {"pointing_error": 2.0, "gain_error": 0.3, "phase_error": 2.0}
 
@@ -49,7 +49,7 @@ def sound_options(options: DesignOptions, channels: int, speed: float) -> Design
             f"{option('look', (270, 20))}. For microphones in a line that runs east, those are the "
             "angle from broadside and 0."
         )
-    if checks.real_number(option("speed"), speed) <= 0:
+    if validation.real_number(option("speed"), speed) <= 0:
         raise InputError(f"{option('speed')} must be above 0 metres a second, not {speed:g}.")
     table = np.atleast_2d(np.squeeze(options.positions))
     microphones = len(table) if table.shape[1] <= 3 else table.shape[1]

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rabbench import checks
-from rabbench.errors import InputError, option
+from rabbench.base import validation
+from rabbench.base.errors import InputError, option
 
 TOLERANCES = ("pointing_error", "gain_error", "phase_error")
 
@@ -56,12 +56,12 @@ def numbers(name: str, value: Any) -> tuple[float, ...]:
             raise InputError(
                 f"{name} must be numbers with commas between them, such as 0,12, not {value!r}."
             ) from None
-    return tuple(checks.real_number(name, part) for part in np.ravel(np.array(value, object)))
+    return tuple(validation.real_number(name, part) for part in np.ravel(np.array(value, object)))
 
 
 def amount(name: str, value: float | str, sensors: int) -> float:
     """An absolute amount, from a number or from a fraction of N such as "0.3N"."""
-    size, is_fraction = checks.size(name, value)
+    size, is_fraction = validation.size(name, value)
     return size * sensors if is_fraction else size
 
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rabbench import checks
-from rabbench.arrays.line import LineArray
-from rabbench.arrays.near_field import near_steering
-from rabbench.arrays.spatial import SpatialArray, azimuth_width, unit_vector
-from rabbench.design.options import DesignOptions, degrees, numbers
-from rabbench.errors import InputError, option
-from rabbench.linalg import Complex, Real
+from rabbench.base import validation
+from rabbench.base.errors import InputError, option
+from rabbench.base.linalg import Complex, Real
+from rabbench.beamforming.design.options import DesignOptions, degrees, numbers
+from rabbench.model.arrays.line import LineArray
+from rabbench.model.arrays.near_field import near_steering
+from rabbench.model.arrays.spatial import SpatialArray, azimuth_width, unit_vector
 
 # The paper's sector reaches this far to either side of its look direction.
 _REACH = 5.0
@@ -137,10 +137,10 @@ def _distance(options: DesignOptions, needs_sector: bool) -> float | None:
         )
     if needs_sector:
         raise InputError(f"{option('distance')} needs set A1: a sector is one of distant sources.")
-    if (distance := checks.real_number(option("distance"), options.distance)) <= 0:
+    if (distance := validation.real_number(option("distance"), options.distance)) <= 0:
         raise InputError(f"{option('distance')} must be above 0, not {distance:g}.")
     unit = 1.0 if options.wavelength is None else options.wavelength
-    return distance / checks.real_number(option("wavelength"), unit)
+    return distance / validation.real_number(option("wavelength"), unit)
 
 
 def array_of(options: DesignOptions, channels: int) -> LineArray | SpatialArray:
@@ -159,7 +159,9 @@ def array_of(options: DesignOptions, channels: int) -> LineArray | SpatialArray:
             f"{option('spacing')} is in wavelengths already."
         )
     spacing = (
-        0.5 if options.spacing is None else checks.real_number(option("spacing"), options.spacing)
+        0.5
+        if options.spacing is None
+        else validation.real_number(option("spacing"), options.spacing)
     )
     if not 0 < spacing <= _WIDEST_SPACING:
         raise InputError(

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.design.aim import Aim, measured_steering, take_aim
-from rabbench.design.options import DesignOptions
-from rabbench.design.pointing import parse_look
-from rabbench.errors import InputError, option
-from rabbench.linalg import Complex, Real
+from rabbench.base import validation
+from rabbench.base.errors import InputError, option
+from rabbench.base.linalg import Complex, Real
+from rabbench.beamforming.design.aim import Aim, measured_steering, take_aim
+from rabbench.beamforming.design.options import DesignOptions
+from rabbench.beamforming.design.pointing import parse_look
 
 
 class Balls(NamedTuple):
@@ -40,7 +40,7 @@ class RowOptions:
         for name, axes in (usual | {"wavelength": 0, "loading": 0}).items():
             value = getattr(options, name)
             if value is not None and not isinstance(value, str):
-                values = checks.finite_array(option(name), value)
+                values = validation.finite_array(option(name), value)
                 is_column = name == "steering" and values.shape[1:] == (1,)
                 if values.ndim > axes and not is_column:
                     each[name] = _one_for_each(name, values, axes)
@@ -74,7 +74,7 @@ class RowOptions:
         values = np.ravel(
             self.each["loading"][rows] if "loading" in self.each else self.shared.loading
         )
-        checks.real_number(option("loading"), min(values), at_least=0)
+        validation.real_number(option("loading"), min(values), at_least=0)
         return np.broadcast_to(values.real.astype(float), rows.shape)
 
     def balls(self, rows: np.ndarray, live: np.ndarray) -> Balls:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rabbench import checks
-from rabbench.arrays.limits import MOST_SENSORS, too_many_sensors
-from rabbench.design import measurement
-from rabbench.design.iq import paired
-from rabbench.design.measurement import Measurement, measure
-from rabbench.errors import InputError, option
-from rabbench.linalg import Complex
+from rabbench.base import validation
+from rabbench.base.errors import InputError, option
+from rabbench.base.limits import MOST_SENSORS, too_many_sensors
+from rabbench.base.linalg import Complex
+from rabbench.beamforming.design import measurement
+from rabbench.beamforming.design.iq import paired
+from rabbench.beamforming.design.measurement import Measurement, measure
 
 MOST_STACK_BYTES = 2**31
 # So many matrices are looked at to tell covariances from snapshots.
@@ -58,7 +58,7 @@ class Stack:
         """One row with every check, or an InputError that says what is wrong with it."""
         if self.has_snapshots:
             return measure(self.matrices[row], self.channels)
-        return measure(checks.hermitian("The matrix", self.matrices[row]), count=self.count)
+        return measure(validation.hermitian("The matrix", self.matrices[row]), count=self.count)
 
 
 def is_stack(shape: tuple[int, ...], *, iq: bool) -> bool:
@@ -170,7 +170,7 @@ def _are_covariances(matrices: np.ndarray) -> bool:
     sample = np.nan_to_num(sample.astype(complex), posinf=0, neginf=0)
     peaks = np.abs(sample).max(axis=(1, 2))
     asymmetry = np.abs(sample / 2 - sample.conj().swapaxes(1, 2) / 2).max(axis=(1, 2))
-    return bool(np.any(asymmetry < checks.ROUNDING * peaks) or not peaks.any())
+    return bool(np.any(asymmetry < validation.ROUNDING * peaks) or not peaks.any())
 
 
 def _sensor_axis(matrices: np.ndarray, sensors: int | None) -> int:

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.arrays.near_field import ranges_to_source
-from rabbench.design.options import TOLERANCES, DesignOptions
-from rabbench.design.pointing import Pointing
-from rabbench.errors import InputError, option
-from rabbench.linalg import Complex, Real
+from rabbench.base import validation
+from rabbench.base.errors import InputError, option
+from rabbench.base.linalg import Complex, Real
+from rabbench.beamforming.design.options import TOLERANCES, DesignOptions
+from rabbench.beamforming.design.pointing import Pointing
+from rabbench.model.arrays.near_field import ranges_to_source
 
 _LARGEST = {"pointing_error": 90.0, "gain_error": 20.0, "phase_error": 180.0}
 
@@ -41,7 +41,7 @@ class Tolerances:
         for name in TOLERANCES:
             given = getattr(options, name)
             sizes.append(
-                checks.real_number(option(name), 0 if given is None else given, at_least=0)
+                validation.real_number(option(name), 0 if given is None else given, at_least=0)
             )
             if sizes[-1] > _LARGEST[name]:
                 raise InputError(

@@ -1,1 +1,1 @@
-"""Problem files, users' arrays and weights, and SDPA export."""
+"""Reads the arrays, sound and positions that users bring, and writes their weights and signals."""

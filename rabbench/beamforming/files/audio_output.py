@@ -7,8 +7,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from rabbench.files.atomic import replacing
-from rabbench.linalg import Real
+from rabbench.base.atomic import replacing
+from rabbench.base.linalg import Real
 
 AUDIO_SUFFIXES = (".wav", ".flac")
 

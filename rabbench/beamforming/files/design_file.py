@@ -8,21 +8,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rabbench.arrays.line import LineArray
-from rabbench.design.aim import describe_set
-from rabbench.design.design import Design, design_problem
-from rabbench.design.measurement import Measurement, stated_count
-from rabbench.design.options import DesignOptions
-from rabbench.design.pointing import Pointing, array_of
-from rabbench.design.stack import Stack
-from rabbench.errors import InputError, option
-from rabbench.files.arrays.contents import naming
-from rabbench.files.arrays.variable import reading
-from rabbench.files.positions import read_positions
-from rabbench.files.problem_file import load_problem
-from rabbench.files.recording import Reading, read_recording
-from rabbench.files.weights import read_vector
-from rabbench.problems.problem import Problem
+from rabbench.base.errors import InputError, option
+from rabbench.beamforming.design.aim import describe_set
+from rabbench.beamforming.design.design import Design, design_problem
+from rabbench.beamforming.design.measurement import Measurement, stated_count
+from rabbench.beamforming.design.options import DesignOptions
+from rabbench.beamforming.design.pointing import Pointing, array_of
+from rabbench.beamforming.design.stack import Stack
+from rabbench.beamforming.files.arrays.contents import naming
+from rabbench.beamforming.files.arrays.variable import reading
+from rabbench.beamforming.files.positions import read_positions
+from rabbench.beamforming.files.recording import Reading, read_recording
+from rabbench.beamforming.files.weights import read_vector
+from rabbench.model.arrays.line import LineArray
+from rabbench.model.problems.problem import Problem
+from rabbench.model.problems.problem_file import load_problem
 
 _READING = [part.name for part in fields(Reading)]
 

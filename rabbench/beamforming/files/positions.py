@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from rabbench.errors import InputError
-from rabbench.files.arrays.contents import choose, naming, read_variables
-from rabbench.files.arrays.text_layout import counts
-from rabbench.files.recording import variables_named
+from rabbench.base.errors import InputError
+from rabbench.beamforming.files.arrays.contents import choose, naming, read_variables
+from rabbench.beamforming.files.arrays.text_layout import counts
+from rabbench.beamforming.files.recording import variables_named
 
 _AXES = ({"x", "e", "east"}, {"y", "n", "north"}, {"z", "u", "up", "height"})
 _GEOGRAPHIC = {"lat", "latitude", "lon", "longitude", "radius"}

@@ -6,11 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from rabbench.design.measurement import Measurement, measure, sensor_axis
-from rabbench.design.stack import Stack, is_stack, stack_of
-from rabbench.errors import InputError
-from rabbench.files.arrays.contents import Variables, choose, listing, naming, read_variables
-from rabbench.files.arrays.variable import Variable
+from rabbench.base.errors import InputError
+from rabbench.beamforming.design.measurement import Measurement, measure, sensor_axis
+from rabbench.beamforming.design.stack import Stack, is_stack, stack_of
+from rabbench.beamforming.files.arrays.contents import (
+    Variables,
+    choose,
+    listing,
+    naming,
+    read_variables,
+)
+from rabbench.beamforming.files.arrays.variable import Variable
 
 # The names under which a file can give a part of the design, in any case and inside any struct.
 _NAMES = {

@@ -9,10 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.files.arrays.sigmf_file import DATA, META, describe, is_sigmf, sigmf_inputs
-from rabbench.files.atomic import replacing
-from rabbench.files.weights import WEIGHTS_SUFFIXES, encode_weights
-from rabbench.linalg import Complex
+from rabbench.base.atomic import replacing
+from rabbench.base.linalg import Complex
+from rabbench.beamforming.files.arrays.sigmf_file import (
+    DATA,
+    META,
+    describe,
+    is_sigmf,
+    sigmf_inputs,
+)
+from rabbench.beamforming.files.weights import WEIGHTS_SUFFIXES, encode_weights
 
 SIGNAL_SUFFIXES = (*WEIGHTS_SUFFIXES, ".sigmf", META, DATA)
 

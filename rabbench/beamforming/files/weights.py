@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import scipy.io
 
-from rabbench import checks
-from rabbench.errors import InputError
-from rabbench.files.arrays.contents import Variables, choose, naming, read_variables
-from rabbench.files.arrays.variable import Variable, combine
-from rabbench.linalg import Complex
+from rabbench.base import validation
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex
+from rabbench.beamforming.files.arrays.contents import Variables, choose, naming, read_variables
+from rabbench.beamforming.files.arrays.variable import Variable, combine
 
 WEIGHTS_SUFFIXES = (".npy", ".mat", ".csv")
 
@@ -50,7 +50,7 @@ def read_vector(path: Path, role: str, variable: str | None = None) -> Complex:
         if len(found.lengths) != 1 and not _is_pair(found.lengths):
             raise InputError(f"The {role} must be a vector, but the shape is {found.shape}.")
         array = np.squeeze(found.load())
-        return checks.vector(role, _from_parts(array, role) if array.ndim == 2 else array)
+        return validation.vector(role, _from_parts(array, role) if array.ndim == 2 else array)
 
 
 def _is_pair(lengths: tuple[int, ...]) -> bool:
@@ -85,5 +85,5 @@ def _json_variables(path: Path, role: str) -> Variables:
     pairs = content.get(role) if isinstance(content, dict) else content
     if pairs is None:
         raise InputError(f"It is JSON with no {role!r}.")
-    array = checks.finite_array(role, pairs).real
+    array = validation.finite_array(role, pairs).real
     return {"": Variable.holding(combine(*array.T) if array.shape[1:] == (2,) else array)}

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rabbench.design.options import DesignOptions
-from rabbench.errors import option
-from rabbench.linalg import Complex, squared_norm
-from rabbench.methods.sources import USUAL_SNAPSHOTS_PER_SENSOR, find_sources
+from rabbench.base.errors import option
+from rabbench.base.linalg import Complex, squared_norm
+from rabbench.beamforming.design.options import DesignOptions
+from rabbench.plugins.methods.sources import USUAL_SNAPSHOTS_PER_SENSOR, find_sources
 
 # Weights are along the steering vector if the squared sine of their angle is below this.
 _PARALLEL = 1e-7

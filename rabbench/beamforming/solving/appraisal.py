@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.contracts.formulation import Target
-from rabbench.design.design import Design
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex
+from rabbench.beamforming.design.design import Design
 from rabbench.judge.assessment import Status
 from rabbench.judge.certificate import Certificate, certify
 from rabbench.judge.known import KnownValues
-from rabbench.linalg import Complex
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.formulation import Target
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,17 +2,22 @@
 
 from dataclasses import dataclass, replace
 
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.contracts.backend import Backend
-from rabbench.contracts.formulation import Formulation
-from rabbench.contracts.method import Method
-from rabbench.design.design import Design
-from rabbench.errors import InputError, option
+from rabbench.base.errors import InputError, option
+from rabbench.beamforming.design.design import Design
+from rabbench.beamforming.solving.adaptation import too_uncertain
+from rabbench.beamforming.solving.solve import (
+    Solution,
+    choose_route,
+    is_judges_search,
+    solve_on_route,
+)
+from rabbench.beamforming.solving.with_method import solve_with_method
 from rabbench.judge.assessment import Status
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.backend import Backend
+from rabbench.model.contracts.formulation import Formulation
+from rabbench.model.contracts.method import Method
 from rabbench.plugins.choice import Contestant, choose_method
-from rabbench.solving.adaptation import too_uncertain
-from rabbench.solving.solve import Solution, choose_route, is_judges_search, solve_on_route
-from rabbench.solving.with_method import solve_with_method
 
 DEFAULT_FORMULATION = "qmi"
 

@@ -5,18 +5,22 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from rabbench.checks import known_keywords
-from rabbench.contracts.backend import Backend
-from rabbench.contracts.formulation import Formulation
-from rabbench.contracts.method import Method
-from rabbench.design.design import Design, design_problem
-from rabbench.design.measurement import measure
-from rabbench.design.options import DesignOptions
+from rabbench.base.validation import known_keywords
+from rabbench.beamforming.design.design import Design, design_problem
+from rabbench.beamforming.design.measurement import measure
+from rabbench.beamforming.design.options import DesignOptions
+from rabbench.beamforming.solving.adaptation import (
+    has_something_to_null,
+    is_delay_and_sum,
+    nothing_adapted,
+)
+from rabbench.beamforming.solving.approach import Approach
+from rabbench.beamforming.solving.solve import Solution, solve
+from rabbench.beamforming.solving.with_method import options_of_method
+from rabbench.model.contracts.backend import Backend
+from rabbench.model.contracts.formulation import Formulation
+from rabbench.model.contracts.method import Method
 from rabbench.plugins.registry import registry
-from rabbench.solving.adaptation import has_something_to_null, is_delay_and_sum, nothing_adapted
-from rabbench.solving.approach import Approach
-from rabbench.solving.solve import Solution, solve
-from rabbench.solving.with_method import options_of_method
 
 
 @known_keywords

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from rabbench.checks import known_keywords
-from rabbench.contracts.method import Method
-from rabbench.design.options import DesignOptions
-from rabbench.design.rows import RowOptions
-from rabbench.design.stack import stack_of
-from rabbench.solving.approach import Approach
-from rabbench.solving.stacks import Solutions, solve_stack
-from rabbench.solving.with_method import options_of_method
+from rabbench.base.validation import known_keywords
+from rabbench.beamforming.design.options import DesignOptions
+from rabbench.beamforming.design.rows import RowOptions
+from rabbench.beamforming.design.stack import stack_of
+from rabbench.beamforming.solving.approach import Approach
+from rabbench.beamforming.solving.stacks import Solutions, solve_stack
+from rabbench.beamforming.solving.with_method import options_of_method
+from rabbench.model.contracts.method import Method
 
 
 @known_keywords

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.design.channels import are_live
-from rabbench.design.measurement import WIDEST_DECADES
-from rabbench.linalg import Complex
+from rabbench.base import validation
+from rabbench.base.linalg import Complex
+from rabbench.beamforming.design.channels import are_live
+from rabbench.beamforming.design.measurement import WIDEST_DECADES
 
 
 class Group(NamedTuple):
@@ -30,7 +30,7 @@ def sound_groups(covariances: Complex) -> Iterator[Group]:
     with np.errstate(all="ignore"):
         skew = np.subtract(covariances, adjoints, order="C").reshape(len(peaks), -1).view(float)
         asymmetry = np.sqrt(np.einsum("bk,bk->b", skew, skew))
-        is_sound = (asymmetry <= checks.ROUNDING * peaks) & (powers.min(axis=1) >= 0)
+        is_sound = (asymmetry <= validation.ROUNDING * peaks) & (powers.min(axis=1) >= 0)
         is_sound &= np.abs(np.log10(peaks)) < WIDEST_DECADES
     places = np.flatnonzero(is_sound)
     if not places.size:

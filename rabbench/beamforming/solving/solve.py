@@ -5,19 +5,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from rabbench.backends import native
-from rabbench.conic.program import Claim, Values
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.contracts.backend import Answer, Backend, Program, Settings
-from rabbench.contracts.formulation import Exchange, Formulation, Outcome, Solver
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex
 from rabbench.formulations import qmi
 from rabbench.judge.assessment import Status
 from rabbench.judge.attempt import Attempt, Timing
 from rabbench.judge.beamformer import Beamformer, rate_beamformer, rated
 from rabbench.judge.infeasibility import explain_infeasibility
 from rabbench.judge.known import KnownValues
-from rabbench.linalg import Complex
+from rabbench.model.conic.program import Claim, Values
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.backend import Answer, Backend, Program, Settings
+from rabbench.model.contracts.formulation import Exchange, Formulation, Outcome, Solver
+from rabbench.model.problems.problem import Problem, require_problem
+from rabbench.plugins.backends import native
 from rabbench.plugins.choice import (
     Contestant,
     choose_backend,
@@ -26,7 +27,6 @@ from rabbench.plugins.choice import (
     first_backend,
     mismatch,
 )
-from rabbench.problems.problem import Problem, require_problem
 
 NOT_ROBUST = "These weights are orthogonal to some vector of the set."
 

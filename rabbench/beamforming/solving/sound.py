@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rabbench.arrays.spatial import SpatialArray
-from rabbench.design.aim import take_aim
-from rabbench.design.bins import Bins
-from rabbench.design.microphones import live_microphones
-from rabbench.design.options import DesignOptions
-from rabbench.design.pointing import Pointing
-from rabbench.design.rows import RowOptions
-from rabbench.design.stack import Stack
-from rabbench.errors import InputError
-from rabbench.linalg import Complex, Real
-from rabbench.solving.adaptation import nothing_adapted
-from rabbench.solving.approach import Approach
-from rabbench.solving.stacks import Solutions, solve_stack
-from rabbench.text import counted
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex, Real
+from rabbench.base.text import counted
+from rabbench.beamforming.design.aim import take_aim
+from rabbench.beamforming.design.bins import Bins
+from rabbench.beamforming.design.microphones import live_microphones
+from rabbench.beamforming.design.options import DesignOptions
+from rabbench.beamforming.design.pointing import Pointing
+from rabbench.beamforming.design.rows import RowOptions
+from rabbench.beamforming.design.stack import Stack
+from rabbench.beamforming.solving.adaptation import nothing_adapted
+from rabbench.beamforming.solving.approach import Approach
+from rabbench.beamforming.solving.stacks import Solutions, solve_stack
+from rabbench.model.arrays.spatial import SpatialArray
 
 # A bin is silent below this share of the loudest one's power.
 _SILENT = 1e-14

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rabbench.design.channels import are_weak, live_channels
-from rabbench.design.rows import RowOptions
-from rabbench.design.stack import Stack
-from rabbench.linalg import Complex, Real
-from rabbench.solving.adaptation import has_something_to_null, nothing_adapted
-from rabbench.text import counted
+from rabbench.base.linalg import Complex, Real
+from rabbench.base.text import counted
+from rabbench.beamforming.design.channels import are_weak, live_channels
+from rabbench.beamforming.design.rows import RowOptions
+from rabbench.beamforming.design.stack import Stack
+from rabbench.beamforming.solving.adaptation import has_something_to_null, nothing_adapted
 
 # So many rows that came out as delay-and-sum are searched for something to null.
 _SAMPLED = 4

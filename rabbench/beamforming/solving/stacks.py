@@ -10,21 +10,26 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.design.aim import set_name
-from rabbench.design.design import Design, default_loading, design_problem, singular_warning
-from rabbench.design.measurement import Measurement
-from rabbench.design.rows import RowOptions
-from rabbench.design.stack import Stack, require_room
-from rabbench.errors import InputError
+from rabbench.base import validation
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex, Real
+from rabbench.beamforming.design.aim import set_name
+from rabbench.beamforming.design.design import (
+    Design,
+    default_loading,
+    design_problem,
+    singular_warning,
+)
+from rabbench.beamforming.design.measurement import Measurement
+from rabbench.beamforming.design.rows import RowOptions
+from rabbench.beamforming.design.stack import Stack, require_room
+from rabbench.beamforming.solving.adaptation import is_delay_and_sum
+from rabbench.beamforming.solving.approach import Approach
+from rabbench.beamforming.solving.beamforming import in_data_terms
+from rabbench.beamforming.solving.screening import Group, sound_groups
+from rabbench.beamforming.solving.stack_warnings import StackWarnings
 from rabbench.judge.assessment import Status
-from rabbench.linalg import Complex, Real
-from rabbench.problems.problem import SINGULAR, already_checked
-from rabbench.solving.adaptation import is_delay_and_sum
-from rabbench.solving.approach import Approach
-from rabbench.solving.beamforming import in_data_terms
-from rabbench.solving.screening import Group, sound_groups
-from rabbench.solving.stack_warnings import StackWarnings
+from rabbench.model.problems.problem import SINGULAR, already_checked
 from rabbench.spectral.stack import solve_balls
 
 # Numbers in the covariances that are worked on at once. This sets the memory.
@@ -115,7 +120,7 @@ class _Work:
             loadings, is_floor = default_loading(powers, self.stack.resolution)
             self.warnings.add(singular_warning(self.stack.count, powers.shape[1]), rows[is_floor])
         loaded = powers + loadings[:, None]
-        is_definite = powers[:, 0] >= -checks.ROUNDING * powers[:, -1]
+        is_definite = powers[:, 0] >= -validation.ROUNDING * powers[:, -1]
         is_definite &= (loaded[:, 0] > SINGULAR * loaded[:, -1]) & (loaded[:, -1] < 1e150)
         self.warnings.add_channels(rows, group.live, np.einsum("bnn->bn", group.covariances).real)
         if self.is_together:

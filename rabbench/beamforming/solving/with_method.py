@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.arrays.sensors import SensorArray
-from rabbench.contracts.backend import Options
-from rabbench.contracts.method import Method, Observation
-from rabbench.design.design import Design
-from rabbench.design.measurement import shift
-from rabbench.design.options import TOLERANCES
-from rabbench.design.pointing import sector_around
-from rabbench.errors import InputError, option
+from rabbench.base.errors import InputError, option
+from rabbench.beamforming.design.design import Design
+from rabbench.beamforming.design.measurement import shift
+from rabbench.beamforming.design.options import TOLERANCES
+from rabbench.beamforming.design.pointing import sector_around
+from rabbench.beamforming.solving.solve import NOT_ROBUST, Solution
 from rabbench.judge.assessment import Status
-from rabbench.methods.needs import no_snapshots
-from rabbench.methods.sources import estimate_noise_power
+from rabbench.model.arrays.sensors import SensorArray
+from rabbench.model.contracts.backend import Options
+from rabbench.model.contracts.method import Method, Observation
 from rabbench.plugins.choice import Contestant
-from rabbench.solving.solve import NOT_ROBUST, Solution
+from rabbench.plugins.methods.needs import no_snapshots
+from rabbench.plugins.methods.sources import estimate_noise_power
 from rabbench.spectral.gain import make_robust
 
 # The options that both a method and a design may have.

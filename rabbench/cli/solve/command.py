@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
+from rabbench.base.errors import InputError, option
 from rabbench.cli.design import AccuracyName, AsJson, DataFile, with_design_options
 from rabbench.cli.plugin_option import PluginFiles, load_plugins
 from rabbench.cli.terminal import FINDING
-from rabbench.errors import InputError, option
 
 
 def _file_option(text: str) -> Any:
@@ -67,11 +67,11 @@ def solve(
 
     The beamformer's output is wᴴx. Exits 1 where there are no weights, or a stack's row has none.
     """
+    from rabbench.beamforming.files.audio import is_audio
+    from rabbench.beamforming.files.design_file import StackDesign, is_problem_file, read_design
+    from rabbench.beamforming.solving.approach import Approach
+    from rabbench.beamforming.solving.with_method import options_of_method
     from rabbench.cli.solve.outputs import Outputs
-    from rabbench.files.audio import is_audio
-    from rabbench.files.design_file import StackDesign, is_problem_file, read_design
-    from rabbench.solving.approach import Approach
-    from rabbench.solving.with_method import options_of_method
 
     load_plugins(context, plugins)
     approach = Approach.of(formulation, backend, method, accuracy)

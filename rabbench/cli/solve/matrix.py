@@ -8,19 +8,19 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rabbench.base.errors import InputError, as_command
+from rabbench.base.linalg import Complex
+from rabbench.beamforming.design.design import Design
+from rabbench.beamforming.files.signal import write_signal
+from rabbench.beamforming.solving.approach import Approach
+from rabbench.beamforming.solving.beamforming import in_data_terms, solve_baselines, solve_design
+from rabbench.beamforming.solving.solve import Solution
 from rabbench.cli.design import as_pairs, print_facts, result_facts
 from rabbench.cli.solve.outputs import Outputs
 from rabbench.cli.terminal import print_json, warn
-from rabbench.design.design import Design
-from rabbench.errors import InputError, as_command
-from rabbench.files.problem_file import save_problem
-from rabbench.files.signal import write_signal
 from rabbench.judge.assessment import Status
 from rabbench.judge.certificate import certify
-from rabbench.linalg import Complex
-from rabbench.solving.approach import Approach
-from rabbench.solving.beamforming import in_data_terms, solve_baselines, solve_design
-from rabbench.solving.solve import Solution
+from rabbench.model.problems.problem_file import save_problem
 from rabbench.spectral.gain import make_robust
 from rabbench.workers.isolation import ProcessEndedError, isolated
 
@@ -88,7 +88,7 @@ def _solve_by_name(
 
 def _figure(design: Design, chosen: str, weights: Complex) -> "Figure":
     """It sets the weights against the plainest beamformer, the steering vector itself."""
-    from rabbench.report.figures.beam_plot import beam_figure
+    from rabbench.beamforming.beam_plot import beam_figure
 
     assert design.pointing
     beams = {chosen: weights[design.live]}

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from rabbench.errors import InputError
-from rabbench.files.arrays.sigmf_file import sigmf_inputs
-from rabbench.files.atomic import replacing
-from rabbench.files.audio_output import AUDIO_SUFFIXES
-from rabbench.files.outputs import require_output
-from rabbench.files.signal import SIGNAL_SUFFIXES
-from rabbench.files.weights import WEIGHTS_SUFFIXES, encode_weights
-from rabbench.linalg import Complex
-from rabbench.text import printable
+from rabbench.base.atomic import replacing
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex
+from rabbench.base.outputs import require_output
+from rabbench.base.text import printable
+from rabbench.beamforming.files.arrays.sigmf_file import sigmf_inputs
+from rabbench.beamforming.files.audio_output import AUDIO_SUFFIXES
+from rabbench.beamforming.files.signal import SIGNAL_SUFFIXES
+from rabbench.beamforming.files.weights import WEIGHTS_SUFFIXES, encode_weights
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,7 +63,7 @@ class Outputs:
             with replacing(self.weights) as stream:
                 stream.write(encode_weights(weights, self.weights.suffix))
         if self.plot:
-            from rabbench.report.figures.style import render
+            from rabbench.base.style import render
 
             picture = render(draw(), self.plot.suffix[1:].lower())
             with replacing(self.plot) as stream:

@@ -10,23 +10,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rabbench.base.errors import InputError, option
+from rabbench.base.linalg import Real
+from rabbench.base.text import counted
+from rabbench.beamforming.design.bins import filter_sound, measure_bins, short_time_transform
+from rabbench.beamforming.design.microphones import sound_options
+from rabbench.beamforming.design.options import DesignOptions
+from rabbench.beamforming.files.audio import open_audio
+from rabbench.beamforming.files.audio_output import write_audio
+from rabbench.beamforming.files.positions import read_positions
+from rabbench.beamforming.files.recording import Reading
+from rabbench.beamforming.solving.approach import Approach
+from rabbench.beamforming.solving.sound import SoundDesign, design_sound
 from rabbench.cli.design import as_pairs, print_facts
 from rabbench.cli.solve.outputs import Outputs
 from rabbench.cli.solve.stack import as_list, rows_in_words
 from rabbench.cli.terminal import print_json, progress_bar, warn
-from rabbench.design.bins import filter_sound, measure_bins, short_time_transform
-from rabbench.design.microphones import sound_options
-from rabbench.design.options import DesignOptions
-from rabbench.errors import InputError, option
-from rabbench.files.audio import open_audio
-from rabbench.files.audio_output import write_audio
-from rabbench.files.positions import read_positions
-from rabbench.files.recording import Reading
-from rabbench.linalg import Real
-from rabbench.scenes.sound import SOUND_SPEED
-from rabbench.solving.approach import Approach
-from rabbench.solving.sound import SoundDesign, design_sound
-from rabbench.text import counted
+from rabbench.model.simulation.sound import SOUND_SPEED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -99,7 +99,7 @@ def _as_json(design: SoundDesign, frequencies: Real) -> dict[str, Any]:
 
 
 def _figure(design: SoundDesign, chosen: str, frequencies: Real) -> "Figure":
-    from rabbench.report.figures.band_plot import band_figure
+    from rabbench.beamforming.band_plot import band_figure
 
     microphones = int(design.pointing.live.sum())
     beams = {

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex, Real
+from rabbench.beamforming.design.aim import Aim
+from rabbench.beamforming.design.rows import RowOptions
+from rabbench.beamforming.files.arrays.sigmf_file import is_sigmf
+from rabbench.beamforming.files.design_file import StackDesign
+from rabbench.beamforming.files.signal import write_signal
+from rabbench.beamforming.solving.approach import Approach
+from rabbench.beamforming.solving.stacks import Solutions, solve_stack
 from rabbench.cli.design import as_pairs, print_facts
 from rabbench.cli.solve.outputs import Outputs
 from rabbench.cli.terminal import print_json, progress_bar, warn
-from rabbench.design.aim import Aim
-from rabbench.design.rows import RowOptions
-from rabbench.errors import InputError
-from rabbench.files.arrays.sigmf_file import is_sigmf
-from rabbench.files.design_file import StackDesign
-from rabbench.files.signal import write_signal
-from rabbench.linalg import Complex, Real
-from rabbench.solving.approach import Approach
-from rabbench.solving.stacks import Solutions, solve_stack
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -86,7 +86,7 @@ def as_list(values: Real) -> list[float | None]:
 
 
 def _figure(aim: Aim, chosen: str, weights: Complex) -> "Figure":
-    from rabbench.report.figures.band_plot import band_figure
+    from rabbench.beamforming.band_plot import band_figure
 
     title = f"Over {aim.uncertainty.name}, {aim.uncertainty.sensors} sensors"
     rows = np.arange(len(weights), dtype=float)

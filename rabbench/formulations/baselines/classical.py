@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rabbench.contracts.formulation import Formulation, Outcome, Solver
 from rabbench.formulations.baselines.needs import no_steering, singular_covariance, steering
-from rabbench.problems.problem import Problem
+from rabbench.model.contracts.formulation import Formulation, Outcome, Solver
+from rabbench.model.problems.problem import Problem
 
 
 def _mvdr(problem: Problem, solver: Solver) -> Outcome:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rabbench.contracts.formulation import Formulation, Outcome, Solver
 from rabbench.formulations.baselines.needs import singular_covariance
-from rabbench.problems.problem import Problem
+from rabbench.model.contracts.formulation import Formulation, Outcome, Solver
+from rabbench.model.problems.problem import Problem
 from rabbench.spectral.minimum import minimise
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rabbench.linalg import Complex
-from rabbench.problems.problem import SINGULAR, Problem
+from rabbench.base.linalg import Complex
+from rabbench.model.problems.problem import SINGULAR, Problem
 
 
 def steering(problem: Problem) -> Complex:

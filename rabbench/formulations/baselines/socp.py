@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from rabbench.contracts.formulation import Formulation, Outcome, Solver
+from rabbench.base.linalg import squared_norm
 from rabbench.formulations.baselines.needs import no_steering, steering
-from rabbench.linalg import squared_norm
-from rabbench.problems.problem import Problem
+from rabbench.model.contracts.formulation import Formulation, Outcome, Solver
+from rabbench.model.problems.problem import Problem
 
 
 def _run(problem: Problem, solver: Solver) -> Outcome:

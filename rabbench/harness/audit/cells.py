@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
 from rabbench.harness.results.cells import LOSS_DECIMALS, CellRow
 from rabbench.harness.results.folder import ResultsFolder
-from rabbench.harness.running.cell_draws import known_scenario, stored_truth
+from rabbench.harness.running.cells.draws import known_scenario, stored_truth
 from rabbench.judge.assessment import Verdict
 from rabbench.judge.sinr import MOST_LOSS_DB
 

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from rabbench.base.text import printable
 from rabbench.harness.results.cells import CellRow
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.history import History
 from rabbench.harness.results.manifest import Manifest
 from rabbench.harness.results.record import JobKey, JobRow, Pair, Row
-from rabbench.text import printable
 from rabbench.workers.supervisor import Limits
 
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from rabbench.conic.sdpa import sdpa_text
-from rabbench.contracts.formulation import Target
-from rabbench.contracts.suite import Case
-from rabbench.errors import unknown_name
-from rabbench.files.text_output import csv_text, file_stems, require_own, write_text
+from rabbench.base.errors import unknown_name
+from rabbench.base.text_output import csv_text, file_stems, require_own, write_text
 from rabbench.formulations.relaxation import relaxation_program
 from rabbench.judge.known import KnownValues
+from rabbench.model.conic.sdpa import sdpa_text
+from rabbench.model.contracts.formulation import Target
+from rabbench.model.contracts.suite import Case
 
 RELAXATIONS = (Target.LMI, Target.TIGHTENED_LMI)
 VALUES = "values.csv"

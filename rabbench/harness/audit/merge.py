@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from rabbench.errors import InputError, option
+from rabbench.base.errors import InputError, option
 from rabbench.harness.audit.merged_manifest import merged_manifest
 from rabbench.harness.audit.merged_rows import Joined, Taken, join
 from rabbench.harness.results.folder import ROWS, ResultsFolder, stored_problem

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
 from rabbench.harness.results.cells import cell_objection
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.manifest import Manifest, name_apart

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.contracts.formulation import Target
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex, squared_norm
 from rabbench.harness.results.record import Row
 from rabbench.judge.assessment import Assessment, Status, Verdict
 from rabbench.judge.beamformer import rated
@@ -15,8 +14,9 @@ from rabbench.judge.certificate import certify
 from rabbench.judge.known import KnownValues
 from rabbench.judge.shortfall import weights_shortfall
 from rabbench.judge.verdict import KNOWN_SHARE, RULE, WRONG_FACTOR, decide
-from rabbench.linalg import Complex, squared_norm
-from rabbench.problems.problem import Problem
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.formulation import Target
+from rabbench.model.problems.problem import Problem
 
 TOLERANCE = 1e-8
 # The share by which R's entries, and sums over them, may differ between processors.

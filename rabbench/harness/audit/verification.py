@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
 from rabbench.harness.audit.cells import CellAuditor
 from rabbench.harness.audit.census import Finding, census, edited
 from rabbench.harness.audit.costs import cost_faults

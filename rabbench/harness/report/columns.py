@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Any
 
+from rabbench.base.text import printable
+from rabbench.harness.report import winners, words
 from rabbench.harness.scoring.solvers import Standing
-from rabbench.report import winners, words
-from rabbench.text import printable
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from rabbench.base.text import counted, printable
+from rabbench.harness.report.provenance import provenance
+from rabbench.harness.report.words import percent
 from rabbench.harness.scoring.board import Board
 from rabbench.harness.scoring.formulations import FormulationScore, shortfalls
 from rabbench.harness.scoring.solvers import Ranking
 from rabbench.harness.scoring.statistics import FEWEST_SAMPLES
-from rabbench.report.provenance import provenance
-from rabbench.report.words import percent
-from rabbench.text import counted, printable
 
 
 def conditions_in_words(board: Board) -> str:

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
+from rabbench.base.text import counted, format_size
+from rabbench.harness.report.words import factor
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.record import JobRow, is_torn, pair_in_words
 from rabbench.harness.running.labels import name_in
@@ -12,8 +14,6 @@ from rabbench.harness.scoring.drift import drift
 from rabbench.harness.scoring.failures import entrant_name
 from rabbench.harness.scoring.limits import Limited
 from rabbench.judge.assessment import Verdict
-from rabbench.report.words import factor
-from rabbench.text import counted, format_size
 
 
 def provenance(

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from rabbench.base.text import printable
+from rabbench.harness.report.words import duration
 from rabbench.harness.scoring.solvers import Ranking, Standing
-from rabbench.report.words import duration
-from rabbench.text import printable
 
 
 def most_reliable(ranking: Ranking) -> str:

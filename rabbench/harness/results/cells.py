@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from rabbench.base.linalg import Complex
 from rabbench.harness.results.fingerprints import digest
 from rabbench.harness.results.record import NO_BACKEND, JobRow, Pair
-from rabbench.linalg import Complex
 
 # Losses are stored in dB, to this many decimals.
 LOSS_DECIMALS = 3

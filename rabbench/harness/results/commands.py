@@ -4,10 +4,10 @@ import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from rabbench.base.text import format_size
 from rabbench.harness.results.manifest import Conditions, Manifest
 from rabbench.harness.results.record import NO_BACKEND, JobRow
 from rabbench.judge.assessment import Verdict
-from rabbench.text import format_size
 from rabbench.workers.supervisor import Limits
 
 # Each flag with its values: none leaves it out, and True stands for a flag that takes no value.

@@ -6,8 +6,8 @@ from dataclasses import asdict, fields
 
 import numpy as np
 
-from rabbench.contracts.suite import Recipe
-from rabbench.problems.problem import Problem
+from rabbench.model.contracts.suite import Recipe
+from rabbench.model.problems.problem import Problem
 
 # Raise this whenever a recipe would give another problem than it did.
 GENERATOR = 1

@@ -7,15 +7,15 @@ from functools import cached_property
 from itertools import product
 from pathlib import Path
 
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.contracts.suite import Recipe
-from rabbench.errors import InputError
-from rabbench.files.atomic import replacing
-from rabbench.files.plain import from_plain
+from rabbench.base.atomic import replacing
+from rabbench.base.errors import InputError
+from rabbench.base.plain import from_plain
+from rabbench.base.text import format_size
 from rabbench.harness.results.cells import Cell, MethodEntry
 from rabbench.harness.results.fingerprints import digest
 from rabbench.harness.results.record import MOST_REPEATS, JobKey, Pair, parse_json
-from rabbench.text import format_size
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.suite import Recipe
 
 # The newest format. A folder stays at format 1 for as long as a reader of that can understand it.
 FORMAT = 2

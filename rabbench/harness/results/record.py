@@ -7,8 +7,8 @@ from typing import Any, ClassVar, NamedTuple, NoReturn, Self
 
 import numpy as np
 
-from rabbench.errors import InputError
-from rabbench.files.plain import from_plain
+from rabbench.base.errors import InputError
+from rabbench.base.plain import from_plain
 from rabbench.harness.results.fingerprints import digest
 from rabbench.judge.assessment import Assessment, Verdict
 

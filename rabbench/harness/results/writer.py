@@ -10,7 +10,7 @@ from pathlib import Path
 
 import filelock
 
-from rabbench.errors import InputError, option
+from rabbench.base.errors import InputError, option
 from rabbench.harness.results.folder import ROWS, ResultsFolder, raw_lines
 from rabbench.harness.results.manifest import MANIFEST, Conditions, Machine, Manifest
 from rabbench.harness.results.record import JobRow, is_torn

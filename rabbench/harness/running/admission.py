@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rabbench.errors import InputError, option
+from rabbench.base.errors import InputError, option
+from rabbench.base.text import counted, printable
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.history import Version
 from rabbench.harness.results.manifest import Conditions, Machine, Manifest
@@ -13,7 +14,6 @@ from rabbench.harness.results.record import Pair, pair_in_words
 from rabbench.harness.running.plan import Plan
 from rabbench.harness.running.progress import STALE, Progress
 from rabbench.harness.running.schedule import Schedule
-from rabbench.text import counted, printable
 
 _LIMITS = ("time_limit", "memory_limit")
 _MOST_NAMED = 4

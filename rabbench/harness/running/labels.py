@@ -1,8 +1,8 @@
 """Contestants by label, which is how jobs name them across processes and machines."""
 
-from rabbench.contracts.backend import Backend
-from rabbench.contracts.formulation import Formulation
 from rabbench.harness.results.record import NO_BACKEND
+from rabbench.model.contracts.backend import Backend
+from rabbench.model.contracts.formulation import Formulation
 from rabbench.plugins.choice import Contestant, choose_backend, choose_formulation, first_backend
 from rabbench.plugins.registry import registry
 

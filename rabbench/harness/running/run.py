@@ -10,7 +10,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from rabbench.errors import InputError, option
+from rabbench.base.errors import InputError, option
 from rabbench.harness.results.history import Version, version_of
 from rabbench.harness.results.manifest import Manifest, Run
 from rabbench.harness.results.record import JobRow, Pair

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
+from rabbench.base.text import counted
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.record import JobRow
 from rabbench.harness.scoring.board import grouped, worst_verdict
 from rabbench.harness.scoring.speed import paired_speed, verified_times
 from rabbench.harness.scoring.statistics import FEWEST_SAMPLES, Interval
 from rabbench.judge.assessment import Verdict
-from rabbench.text import counted
 
 # The verdict of a job that the new run planned and has no row for.
 MISSING = "missing"

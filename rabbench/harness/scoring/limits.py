@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic
 
+from rabbench.base.text import format_size
 from rabbench.harness.results.cells import CellRow
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.history import AnyRow
 from rabbench.judge.assessment import Verdict
-from rabbench.text import format_size
 from rabbench.workers.supervisor import Limits
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rabbench import checks
-from rabbench.errors import InputError
-from rabbench.linalg import Complex, Real
+from rabbench.base import validation
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex, Real
 
 _PANEL_NODES = 32
 
@@ -45,8 +45,8 @@ class LineArray:
     spacing: float = 0.5
 
     def __post_init__(self) -> None:
-        checks.require_count("sensors", self.sensors, at_least=1)
-        if checks.real_number("spacing", self.spacing) <= 0:
+        validation.require_count("sensors", self.sensors, at_least=1)
+        if validation.real_number("spacing", self.spacing) <= 0:
             raise InputError(f"spacing must be above 0 wavelengths, not {self.spacing:g}.")
 
     def steering(self, angles: ArrayLike) -> Complex:

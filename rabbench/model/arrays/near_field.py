@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from rabbench.errors import InputError, option
-from rabbench.linalg import Complex, Real
+from rabbench.base.errors import InputError, option
+from rabbench.base.linalg import Complex, Real
 
 
 def near_steering(positions: Real, towards: Real, distance: float) -> Complex:

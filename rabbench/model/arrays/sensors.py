@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.arrays.line import LineArray, quadrature
-from rabbench.arrays.spatial import SpatialArray
-from rabbench.errors import InputError
-from rabbench.linalg import Complex, Real
+from rabbench.base import validation
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex, Real
+from rabbench.model.arrays.line import LineArray, quadrature
+from rabbench.model.arrays.spatial import SpatialArray
 
 # Degrees: an angle from broadside on a line, and otherwise (azimuth, elevation).
 Direction = float | tuple[float, ...]
@@ -41,7 +41,7 @@ class SensorArray:
     positions: Real
 
     def __post_init__(self) -> None:
-        table = checks.finite_array("positions", self.positions)
+        table = validation.finite_array("positions", self.positions)
         table = table[:, None] if table.ndim == 1 else table
         if table.ndim != 2 or len(table) < 2 or not 1 <= table.shape[1] <= 3 or table.imag.any():
             raise InputError(

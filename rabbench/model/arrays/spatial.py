@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rabbench import checks
-from rabbench.arrays.line import quadrature
-from rabbench.errors import InputError
-from rabbench.linalg import Complex, Real
+from rabbench.base import validation
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex, Real
+from rabbench.model.arrays.line import quadrature
 
 # Azimuth from and to, clockwise, then elevation from and to.
 Box = tuple[float, ...]
@@ -29,10 +29,10 @@ class SpatialArray:
     @classmethod
     def of(cls, positions: ArrayLike, wavelength: object, sensors: int) -> "SpatialArray":
         """From one to three coordinates a sensor, either way round, in the wavelength's unit."""
-        length = checks.real_number("The wavelength", wavelength)
+        length = validation.real_number("The wavelength", wavelength)
         if length <= 0:
             raise InputError(f"The wavelength must be positive, not {length:g}.")
-        table = np.atleast_2d(np.squeeze(checks.finite_array("positions", positions)))
+        table = np.atleast_2d(np.squeeze(validation.finite_array("positions", positions)))
         table = table if len(table) == sensors else table.T
         if table.ndim != 2 or len(table) != sensors or table.shape[1] > 3 or table.imag.any():
             raise InputError(

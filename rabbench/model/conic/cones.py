@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from rabbench.linalg import Complex, Real
+from rabbench.base.linalg import Complex, Real
 
 Indices = NDArray[np.intp]
 _ROOT_TWO = math.sqrt(2)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from rabbench.linalg import Real
+from rabbench.base.linalg import Real
 
 # A pivot is at least this share of the largest factor in its row.
 _PIVOT_SHARE = 1e-3

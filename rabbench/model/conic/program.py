@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.linalg import Complex
+from rabbench.base.linalg import Complex
 
 # By name, a float for each scalar and a Hermitian array for each matrix.
 Values = Mapping[str, Any]

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rabbench.conic.program import (
+from rabbench.base.linalg import hermitian_part
+from rabbench.model.conic.program import (
     Affine,
     ConicAnswer,
     ConicProgram,
@@ -19,7 +20,6 @@ from rabbench.conic.program import (
     Values,
     all_finite,
 )
-from rabbench.linalg import hermitian_part
 
 # The residual of a point that is missing, misshapen or not finite.
 HOPELESS = 1.0

@@ -13,10 +13,10 @@ from pathlib import Path
 
 import numpy as np
 
-from rabbench.conic.cones import Indices, Layout
-from rabbench.conic.program import ConicProgram
-from rabbench.conic.standard import StandardForm, standard_form
-from rabbench.linalg import Real
+from rabbench.base.linalg import Real
+from rabbench.model.conic.cones import Indices, Layout
+from rabbench.model.conic.program import ConicProgram
+from rabbench.model.conic.standard import StandardForm, standard_form
 
 _PROBLEM, _SOLUTION = "problem.dat-s", "solution.txt"
 _ENTRIES_AT_ONCE = 2**16

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from rabbench.conic.cones import ConeKind, Layout, layout_matrix, solver_order
-from rabbench.conic.presolve import Rows, without_equalities, without_gaps
-from rabbench.conic.program import Claim, ConicAnswer, ConicProgram, Values
-from rabbench.conic.vectors import Coordinates
-from rabbench.linalg import Real
+from rabbench.base.linalg import Real
+from rabbench.model.conic.cones import ConeKind, Layout, layout_matrix, solver_order
+from rabbench.model.conic.presolve import Rows, without_equalities, without_gaps
+from rabbench.model.conic.program import Claim, ConicAnswer, ConicProgram, Values
+from rabbench.model.conic.vectors import Coordinates
 
 # A dual with no solution shows that the program is unbounded, and an unbounded dual the reverse.
 _OF_DUAL = {

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from rabbench.conic.cones import (
+from rabbench.base.linalg import Real
+from rabbench.model.conic.cones import (
     Cone,
     ConeKind,
     Indices,
@@ -16,8 +17,7 @@ from rabbench.conic.cones import (
     matrix_at,
     starts_of,
 )
-from rabbench.conic.program import Affine, ConicProgram, MatrixInequality, Values
-from rabbench.linalg import Real
+from rabbench.model.conic.program import Affine, ConicProgram, MatrixInequality, Values
 
 # The rows, columns and values of some entries of a sparse matrix.
 Triplets = tuple[Indices, Indices, Real]

@@ -1,1 +1,1 @@
-"""What a formulation, a backend and a suite are: the types that every plugin is written against."""
+"""What a formulation, a backend, a suite, a method and a scenario are."""

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from rabbench.errors import unknown_name
+from rabbench.base.errors import unknown_name
 
 _PASS_MARKS = {"low": 1e-3, "medium": 1e-5, "high": 1e-7}
 # Solvers scale their residuals in their own ways, and all more kindly than the judge does.

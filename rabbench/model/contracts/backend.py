@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from rabbench.conic.program import Claim, ConicAnswer, ConicProgram
-from rabbench.linalg import Complex
-from rabbench.problems.problem import Problem
+from rabbench.base.linalg import Complex
+from rabbench.model.conic.program import Claim, ConicAnswer, ConicProgram
+from rabbench.model.problems.problem import Problem
 
 Options = Mapping[str, Any]
 

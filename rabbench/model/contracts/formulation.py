@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, overload
 
-from rabbench.conic.program import Claim, ConicAnswer, ConicProgram, Values
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.contracts.backend import Answer, Kind, Options, Program, QmiAnswer, QmiProgram
-from rabbench.linalg import Complex
-from rabbench.problems.problem import Problem
+from rabbench.base.linalg import Complex
+from rabbench.model.conic.program import Claim, ConicAnswer, ConicProgram, Values
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.backend import Answer, Kind, Options, Program, QmiAnswer, QmiProgram
+from rabbench.model.problems.problem import Problem
 
 # Called by the judge when a backend says "infeasible": the relative margin by which the program
 # is in truth feasible, or 0.

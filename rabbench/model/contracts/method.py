@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rabbench.arrays.sensors import Direction, Sector, SensorArray
-from rabbench.contracts.backend import Options
-from rabbench.errors import InputError
-from rabbench.linalg import Complex
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex
+from rabbench.model.arrays.sensors import Direction, Sector, SensorArray
+from rabbench.model.contracts.backend import Options
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.contracts.method import Observation
-from rabbench.linalg import Complex
+from rabbench.base.linalg import Complex
+from rabbench.model.contracts.method import Observation
 
 
 @dataclass(frozen=True, eq=False)

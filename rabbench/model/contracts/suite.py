@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from rabbench.problems.problem import Problem
-from rabbench.scenes.scene import Scene
+from rabbench.model.problems.problem import Problem
+from rabbench.model.simulation.scene import Scene
 
 
 @dataclass(frozen=True)

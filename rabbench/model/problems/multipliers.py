@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rabbench.linalg import Complex, outer, quadratic, squared_norm
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.base.linalg import Complex, outer, quadratic, squared_norm
+from rabbench.model.problems.uncertainty import UncertaintySet
 
 # A linear function of (s, y, μ), as its three coefficients.
 Linear = tuple[float, float, float]

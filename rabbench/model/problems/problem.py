@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rabbench import checks
-from rabbench.errors import InputError
-from rabbench.linalg import Complex
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.base import validation
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex
+from rabbench.model.problems.uncertainty import UncertaintySet
 
 # The paper's loading, as a share of the sample covariance's smallest eigenvalue.
 PAPER_LOADING = 0.1
@@ -45,8 +45,8 @@ class Problem:
     loading: float = 0.0
 
     def __post_init__(self) -> None:
-        covariance = checks.hermitian("covariance", self.covariance)
-        loading = checks.real_number("loading", self.loading, at_least=0)
+        covariance = validation.hermitian("covariance", self.covariance)
+        loading = validation.real_number("loading", self.loading, at_least=0)
         if not isinstance(self.uncertainty, UncertaintySet):
             raise InputError("uncertainty must be a rabbench.UncertaintySet.")
         if len(covariance) != self.uncertainty.sensors:
@@ -104,7 +104,7 @@ def require_problem(problem: object) -> None:
 
 def sample_covariance(snapshots: ArrayLike) -> Complex:
     """YYᴴ/T for snapshots Y with a row a sensor."""
-    data = checks.finite_array("snapshots", snapshots)
+    data = validation.finite_array("snapshots", snapshots)
     if data.ndim != 2 or data.size == 0:
         raise InputError(f"snapshots must be sensors × time, but the shape is {data.shape}.")
     return data @ data.conj().T / data.shape[1]
@@ -113,7 +113,7 @@ def sample_covariance(snapshots: ArrayLike) -> Complex:
 def _require_definite(covariance: Complex, loading: float) -> None:
     eigenvalues = np.linalg.eigvalsh(covariance)
     smallest, largest = float(eigenvalues[0]), float(eigenvalues[-1])
-    if smallest < -checks.ROUNDING * abs(largest):
+    if smallest < -validation.ROUNDING * abs(largest):
         raise InputError(
             f"The covariance is indefinite: its eigenvalues run from {smallest:.3g} to "
             f"{largest:.3g}, and a covariance has no negative one."

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.arrays.limits import MOST_SENSORS, too_many_sensors
-from rabbench.errors import InputError
-from rabbench.files.archive import read_npz
-from rabbench.files.atomic import replacing
-from rabbench.problems.problem import Problem, require_problem, sample_covariance
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.base import validation
+from rabbench.base.archive import read_npz
+from rabbench.base.atomic import replacing
+from rabbench.base.errors import InputError
+from rabbench.base.limits import MOST_SENSORS, too_many_sensors
+from rabbench.model.problems.problem import Problem, require_problem, sample_covariance
+from rabbench.model.problems.uncertainty import UncertaintySet
 
 FORMAT = 1
 _SET_FIELDS = ("eta1", "eta2", "steering", "epsilon", "sector_matrix", "threshold")
@@ -83,7 +83,7 @@ def problem_arrays(problem: Problem) -> dict[str, Any]:
 
 def problem_from_arrays(arrays: Mapping[str, Any]) -> Problem:
     """The problem that a file's entries state. Entries with other names are left alone."""
-    version = checks.real_number("format", arrays.get("format", FORMAT))
+    version = validation.real_number("format", arrays.get("format", FORMAT))
     if version != FORMAT:
         raise InputError(
             f"This problem file has format {version:g}, and this rabbench reads format {FORMAT}. "

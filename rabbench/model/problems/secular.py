@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from rabbench.linalg import Complex, Real, squared_norm
+from rabbench.base.linalg import Complex, Real, squared_norm
 
 # The range of the shift λ, relative to the diagonal's spread. Below it nothing changes, and
 # above it λ would magnify the rounding of ‖c‖² into the bound.

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.errors import InputError, unknown_name
-from rabbench.linalg import Complex, quadratic, squared_norm
-from rabbench.problems.secular import least_in_ball, least_on_shell
+from rabbench.base import validation
+from rabbench.base.errors import InputError, unknown_name
+from rabbench.base.linalg import Complex, quadratic, squared_norm
+from rabbench.model.problems.secular import least_in_ball, least_on_shell
 
 SET_NAMES = ("A1", "A2", "A3", "A4", "A5")
 BALL_SETS = ("A1", "A4", "A5")
@@ -199,15 +199,15 @@ class UncertaintySet:
         fields = vars(self)
         for name in ("eta1", "eta2", "epsilon"):
             if fields[name] is not None:
-                fields[name] = checks.real_number(name, fields[name], at_least=0)
+                fields[name] = validation.real_number(name, fields[name], at_least=0)
         if self.threshold is not None:
-            fields["threshold"] = checks.real_number("threshold", self.threshold)
+            fields["threshold"] = validation.real_number("threshold", self.threshold)
         if self.steering is not None:
-            fields["steering"] = checks.vector("steering", self.steering)
+            fields["steering"] = validation.vector("steering", self.steering)
             if not self.steering.any():
                 raise InputError("steering is all zeros.")
         if self.sector_matrix is not None:
-            fields["sector_matrix"] = checks.hermitian("sector_matrix", self.sector_matrix)
+            fields["sector_matrix"] = validation.hermitian("sector_matrix", self.sector_matrix)
 
     def _count_sensors(self) -> int:
         sizes = [len(part) for part in (self.steering, self.sector_matrix) if part is not None]

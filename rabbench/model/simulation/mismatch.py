@@ -5,10 +5,10 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.arrays.sensors import SensorArray
-from rabbench.errors import InputError
-from rabbench.linalg import Complex, Real
+from rabbench.base import validation
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex, Real
+from rabbench.model.arrays.sensors import SensorArray
 
 _LARGEST = {"paths": 100, "coupling": 1}
 
@@ -56,9 +56,9 @@ class Mismatch:
     def __post_init__(self) -> None:
         if not isinstance(self.coherent, bool):
             raise InputError(f"coherent must be true or false, not {self.coherent!r}.")
-        checks.require_count("paths", self.paths, at_least=0)
+        validation.require_count("paths", self.paths, at_least=0)
         for name in (part.name for part in fields(self) if part.name != "coherent"):
-            size, most = checks.real_number(name, getattr(self, name), at_least=0), 180
+            size, most = validation.real_number(name, getattr(self, name), at_least=0), 180
             if size > _LARGEST.get(name, most):
                 raise InputError(
                     f"{name} must be at most {_LARGEST.get(name, most)}, not {size:g}."

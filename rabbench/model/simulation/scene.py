@@ -4,20 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.arrays.line import LineArray
-from rabbench.errors import InputError, unknown_name
-from rabbench.linalg import Complex, outer
-from rabbench.problems.problem import PAPER_LOADING, Problem, sample_covariance
-from rabbench.problems.uncertainty import (
+from rabbench.base import validation
+from rabbench.base.errors import InputError, unknown_name
+from rabbench.base.linalg import Complex, outer
+from rabbench.model.arrays.line import LineArray
+from rabbench.model.problems.problem import PAPER_LOADING, Problem, sample_covariance
+from rabbench.model.problems.uncertainty import (
     BALL_SETS,
     COMPLEMENT_SETS,
     SECTOR_SETS,
     SET_NAMES,
     UncertaintySet,
 )
-from rabbench.scenes.mismatch import circular_gaussian, wavefront_distortion
-from rabbench.scenes.sinr import output_sinr
+from rabbench.model.simulation.mismatch import circular_gaussian, wavefront_distortion
+from rabbench.model.simulation.sinr import output_sinr
 
 # With fewer snapshots than sensors the smallest eigenvalue is 0: the noise power stands in for it.
 _NOISE_POWER = 1.0
@@ -99,7 +99,7 @@ class Scene:
     def __post_init__(self) -> None:
         for name in ("epsilon", "eta"):
             value = getattr(self, name)
-            fraction, _ = checks.size(name, value)
+            fraction, _ = validation.size(name, value)
             object.__setattr__(self, name, fraction if isinstance(value, str) else value)
         self._require_valid()
 
@@ -109,7 +109,7 @@ class Scene:
 
         `sensors` is N, and `snr_db` the signal-to-noise ratio in dB.
         """
-        checks.require_count("sensors", sensors, at_least=2)
+        validation.require_count("sensors", sensors, at_least=2)
         paper, shrink = cls(), cls.sensors / sensors
         return cls(
             sensors=sensors,
@@ -155,23 +155,23 @@ class Scene:
 
     def problem(self, name: str, seed: int = 0) -> Problem:
         """The problem of one run over the set of this name. Each `seed` gives other data."""
-        checks.require_count("seed", seed, at_least=0)
+        validation.require_count("seed", seed, at_least=0)
         return self.draw(np.random.default_rng(seed)).problem(self.uncertainty(name))
 
     def _require_valid(self) -> None:
-        checks.require_count("sensors", self.sensors, at_least=2)
-        checks.require_count("snapshots", self.snapshots, at_least=1)
-        checks.real_number("distortion", self.distortion, at_least=0)
+        validation.require_count("sensors", self.sensors, at_least=2)
+        validation.require_count("snapshots", self.snapshots, at_least=1)
+        validation.real_number("distortion", self.distortion, at_least=0)
         if float(self.eta) >= 1:
             raise InputError(f'eta is a fraction of N below 1, such as "0.2N", not {self.eta:g}.')
         for name in ("signal", "look"):
-            checks.real_number(name, getattr(self, name))
+            validation.real_number(name, getattr(self, name))
         for name in ("snr_db", "inr_db"):
-            if checks.real_number(name, getattr(self, name)) > _MOST_DB:
+            if validation.real_number(name, getattr(self, name)) > _MOST_DB:
                 raise InputError(f"{name} must be at most {_MOST_DB}, not {getattr(self, name):g}.")
-        interferers = checks.finite_array("interferers", self.interferers)
+        interferers = validation.finite_array("interferers", self.interferers)
         if interferers.ndim > 1 or interferers.imag.any():
             raise InputError(f"interferers must be a list of angles, not {self.interferers!r}.")
-        ends = checks.finite_array("sector", self.sector)
+        ends = validation.finite_array("sector", self.sector)
         if ends.shape != (2,) or ends.imag.any() or not ends[0].real < ends[1].real:
             raise InputError(f"sector must be two angles that rise, not {self.sector!r}.")

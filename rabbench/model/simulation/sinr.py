@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rabbench.linalg import Complex, Real
+from rabbench.base.linalg import Complex, Real
 
 
 def output_sinr(weights: Complex, signal: Complex, interference: Complex) -> Real:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rabbench.arrays.spatial import unit_vector
-from rabbench.linalg import Real
+from rabbench.base.linalg import Real
+from rabbench.model.arrays.spatial import unit_vector
 
 # In metres a second, in air at 20 °C.
 SOUND_SPEED = 343.0

@@ -1,10 +1,10 @@
 """Every built-in backend. `solve` takes the first that suits a formulation."""
 
-from rabbench.backends.cvxpy.routes import cvxpy_backends
-from rabbench.backends.direct import clarabel, csdp, cvxopt, dsdp, qics, scs, sdpa
-from rabbench.backends.native import NATIVE
-from rabbench.backends.picos.routes import picos_backends
-from rabbench.contracts.backend import Backend
+from rabbench.model.contracts.backend import Backend
+from rabbench.plugins.backends.cvxpy.routes import cvxpy_backends
+from rabbench.plugins.backends.direct import clarabel, csdp, cvxopt, dsdp, qics, scs, sdpa
+from rabbench.plugins.backends.native import NATIVE
+from rabbench.plugins.backends.picos.routes import picos_backends
 
 
 def built_in_backends() -> list[Backend]:

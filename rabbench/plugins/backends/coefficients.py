@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.linalg import Complex, Real, hermitian_part
+from rabbench.base.linalg import Complex, Real, hermitian_part
 
 
 def tidy(matrix: Any) -> Complex | Real:

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from rabbench.backends.options import TOLERANCE, typed_options
-from rabbench.conic.program import Claim
-from rabbench.contracts.backend import Backend, QmiAnswer, QmiProgram, Settings
+from rabbench.model.conic.program import Claim
+from rabbench.model.contracts.backend import Backend, QmiAnswer, QmiProgram, Settings
+from rabbench.plugins.backends.options import TOLERANCE, typed_options
 from rabbench.spectral.optimum import find_optimum
 
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from rabbench.contracts.backend import Options, Settings
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
+from rabbench.model.contracts.backend import Options, Settings
 
 # Every built-in backend has this option, which sets all of its solver's stopping tolerances.
 TOLERANCE = "tolerance"

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from rabbench.backends.installed import missing
-from rabbench.backends.options import OptionTypes, option_types
-from rabbench.contracts.backend import Options
+from rabbench.model.contracts.backend import Options
+from rabbench.plugins.backends.installed import missing
+from rabbench.plugins.backends.options import OptionTypes, option_types
 
 
 @dataclass(frozen=True)

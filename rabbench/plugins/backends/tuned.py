@@ -4,8 +4,8 @@ import tomllib
 from functools import cache
 from importlib import resources
 
-from rabbench.conic.program import ConicProgram
-from rabbench.contracts.backend import Options
+from rabbench.model.conic.program import ConicProgram
+from rabbench.model.contracts.backend import Options
 
 
 def tuned(backend: str, program: ConicProgram) -> Options:

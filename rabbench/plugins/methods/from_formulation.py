@@ -6,23 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.contracts.backend import Backend, Options, Settings
-from rabbench.contracts.formulation import Formulation, Solver
-from rabbench.contracts.method import Method, Observation
-from rabbench.design.options import amount
-from rabbench.errors import InputError, unknown_name
-from rabbench.linalg import Complex
-from rabbench.methods.needs import no_sector
-from rabbench.problems.problem import PAPER_LOADING, SINGULAR, Problem
-from rabbench.problems.uncertainty import (
+from rabbench.base.errors import InputError, unknown_name
+from rabbench.base.linalg import Complex
+from rabbench.beamforming.design.options import amount
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.backend import Backend, Options, Settings
+from rabbench.model.contracts.formulation import Formulation, Solver
+from rabbench.model.contracts.method import Method, Observation
+from rabbench.model.problems.problem import PAPER_LOADING, SINGULAR, Problem
+from rabbench.model.problems.uncertainty import (
     BALL_SETS,
     COMPLEMENT_SETS,
     SECTOR_SETS,
     SET_NAMES,
     UncertaintySet,
 )
-from rabbench.scenes.scene import PAPER_EPSILON, PAPER_ETA
+from rabbench.model.simulation.scene import PAPER_EPSILON, PAPER_ETA
+from rabbench.plugins.methods.needs import no_sector
 
 PAPER_SIZES = {"epsilon": f"{PAPER_EPSILON}N", "eta": f"{PAPER_ETA}N"}
 _ACCURACY = Accuracy.MEDIUM

@@ -8,12 +8,12 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from rabbench import checks
-from rabbench.contracts.backend import Options
-from rabbench.contracts.method import Method, Observation
-from rabbench.linalg import Complex, squared_norm
-from rabbench.methods.needs import no_line, no_snapshots, singular_covariance
-from rabbench.problems.problem import SINGULAR
+from rabbench.base import validation
+from rabbench.base.linalg import Complex, squared_norm
+from rabbench.model.contracts.backend import Options
+from rabbench.model.contracts.method import Method, Observation
+from rabbench.model.problems.problem import SINGULAR
+from rabbench.plugins.methods.needs import no_line, no_snapshots, singular_covariance
 
 
 def _capon(observation: Observation, covariance: Complex, loading: float = 0.0) -> Complex:
@@ -81,7 +81,7 @@ def _glc(observation: Observation, options: Options) -> Complex:
 
 def _validate(options: Options) -> None:
     for name, value in options.items():
-        checks.real_number(f"The option {name}", value, at_least=0)
+        validation.real_number(f"The option {name}", value, at_least=0)
 
 
 DELAY_AND_SUM = Method("delay-and-sum", _delay_and_sum, "The presumed steering vector.")

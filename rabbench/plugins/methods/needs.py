@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rabbench.contracts.method import Observation
-from rabbench.errors import option
-from rabbench.problems.problem import SINGULAR
+from rabbench.base.errors import option
+from rabbench.model.contracts.method import Observation
+from rabbench.model.problems.problem import SINGULAR
 
 
 def no_snapshots(observation: Observation) -> str | None:

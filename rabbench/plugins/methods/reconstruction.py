@@ -11,11 +11,11 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.optimize import brentq
 
-from rabbench.arrays.sensors import Sector, SensorArray
-from rabbench.contracts.backend import Options
-from rabbench.contracts.method import Method, Observation
-from rabbench.linalg import Complex, Real, squared_norm
-from rabbench.methods.needs import no_line, no_sector, singular_covariance
+from rabbench.base.linalg import Complex, Real, squared_norm
+from rabbench.model.arrays.sensors import Sector, SensorArray
+from rabbench.model.contracts.backend import Options
+from rabbench.model.contracts.method import Method, Observation
+from rabbench.plugins.methods.needs import no_line, no_sector, singular_covariance
 
 # The grid's step is this many degrees, or finer where the beam is narrow.
 _STEP, _STEP_TIMES_APERTURE = 0.1, 2.0

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rabbench.linalg import Complex, Real
-from rabbench.problems.problem import SINGULAR
+from rabbench.base.linalg import Complex, Real
+from rabbench.model.problems.problem import SINGULAR
 
 # An eigenvalue is a source's if it is this far above the largest that noise alone would give,
 _ABOVE_NOISE = 1.3

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from rabbench.contracts.backend import Options
-from rabbench.contracts.method import Method, Observation
-from rabbench.errors import InputError
-from rabbench.linalg import Complex
-from rabbench.methods.needs import no_count
-from rabbench.methods.sources import find_sources
-from rabbench.problems.problem import SINGULAR
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex
+from rabbench.model.contracts.backend import Options
+from rabbench.model.contracts.method import Method, Observation
+from rabbench.model.problems.problem import SINGULAR
+from rabbench.plugins.methods.needs import no_count
+from rabbench.plugins.methods.sources import find_sources
 
 
 def _eigenspace(observation: Observation, options: Options) -> Complex:

@@ -2,22 +2,22 @@
 
 from dataclasses import replace
 
-from rabbench.backends.native import NATIVE
-from rabbench.contracts.backend import Options
-from rabbench.contracts.method import Method, Observation
+from rabbench.base.linalg import Complex
 from rabbench.formulations import qmi
 from rabbench.formulations.baselines.mvdr_rab import MVDR_RAB
 from rabbench.formulations.baselines.socp import SOCP
-from rabbench.linalg import Complex
-from rabbench.methods.from_formulation import (
+from rabbench.model.contracts.backend import Options
+from rabbench.model.contracts.method import Method, Observation
+from rabbench.model.problems.problem import Problem
+from rabbench.plugins.backends.native import NATIVE
+from rabbench.plugins.methods.from_formulation import (
     PAPER_SIZES,
     as_method,
     solve_for_weights,
     uncertainty_set,
     validate_set,
 )
-from rabbench.methods.needs import no_sector, singular_covariance
-from rabbench.problems.problem import Problem
+from rabbench.plugins.methods.needs import no_sector, singular_covariance
 
 _BALL = {"epsilon": PAPER_SIZES["epsilon"]}
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.arrays.sensors import SensorArray
-from rabbench.contracts.scenario import Scenario
-from rabbench.scenarios.random_scenes import draw_random
-from rabbench.scenarios.setting import Setting
-from rabbench.scenes.mismatch import Mismatch
-from rabbench.scenes.scene import Scene
+from rabbench.model.arrays.sensors import SensorArray
+from rabbench.model.contracts.scenario import Scenario
+from rabbench.model.simulation.mismatch import Mismatch
+from rabbench.model.simulation.scene import Scene
+from rabbench.plugins.scenarios.random_scenes import draw_random
+from rabbench.plugins.scenarios.setting import Setting
 
 _PAPER = Setting(
     array=SensorArray.line(Scene.sensors),

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.arrays.sensors import SensorArray
-from rabbench.contracts.scenario import Draw
-from rabbench.scenarios.setting import Setting
-from rabbench.scenes.mismatch import Mismatch
+from rabbench.model.arrays.sensors import SensorArray
+from rabbench.model.contracts.scenario import Draw
+from rabbench.model.simulation.mismatch import Mismatch
+from rabbench.plugins.scenarios.setting import Setting
 
 # How likely each kind of error is to be in a scene.
 _CHANCE = 0.35

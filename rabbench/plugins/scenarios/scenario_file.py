@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.arrays.limits import require_simulable
-from rabbench.arrays.sensors import Direction, SensorArray
-from rabbench.contracts.scenario import Scenario
-from rabbench.design.options import numbers
-from rabbench.design.pointing import parse_sector, sector_around
-from rabbench.errors import InputError
-from rabbench.files.plain import from_plain
-from rabbench.files.toml_file import read_toml, require_known_keys
-from rabbench.scenarios.setting import Setting
-from rabbench.scenes.mismatch import Mismatch
+from rabbench.base import validation
+from rabbench.base.errors import InputError
+from rabbench.base.limits import require_simulable
+from rabbench.base.plain import from_plain
+from rabbench.base.toml_file import read_toml, require_known_keys
+from rabbench.beamforming.design.options import numbers
+from rabbench.beamforming.design.pointing import parse_sector, sector_around
+from rabbench.model.arrays.sensors import Direction, SensorArray
+from rabbench.model.contracts.scenario import Scenario
+from rabbench.model.simulation.mismatch import Mismatch
+from rabbench.plugins.scenarios.setting import Setting
 
 _MOST_DB = 150
 
@@ -53,7 +53,7 @@ def scenario_from_recipe(recipe: Mapping[str, Any]) -> Scenario:
     require_known_keys(recipe, [part.name for part in fields(_Contents)])
     stated = from_plain(_Contents, dict(recipe))
     require_known_keys(stated.errors, [part.name for part in fields(Mismatch)])
-    checks.require_count("snapshots", stated.snapshots, at_least=1)
+    validation.require_count("snapshots", stated.snapshots, at_least=1)
     array = _array(stated)
     if not array.is_line and (stated.look is None or stated.interferers is None):
         raise InputError(
@@ -80,7 +80,7 @@ def scenario_from_recipe(recipe: Mapping[str, Any]) -> Scenario:
 def _array(stated: _Contents) -> SensorArray:
     if stated.positions is None:
         sensors = 10 if stated.sensors is None else stated.sensors
-        checks.require_count("sensors", sensors, at_least=2)
+        validation.require_count("sensors", sensors, at_least=2)
         require_simulable(sensors, stated.snapshots)
         return SensorArray.line(sensors, 0.5 if stated.spacing is None else stated.spacing)
     if stated.sensors is not None or stated.spacing is not None:

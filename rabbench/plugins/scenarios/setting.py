@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rabbench.arrays.sensors import Direction, Sector, SensorArray
-from rabbench.contracts.method import Observation
-from rabbench.contracts.scenario import Draw
-from rabbench.linalg import Complex
-from rabbench.problems.problem import sample_covariance
-from rabbench.scenes.mismatch import Mismatch, circular_gaussian
+from rabbench.base.linalg import Complex
+from rabbench.model.arrays.sensors import Direction, Sector, SensorArray
+from rabbench.model.contracts.method import Observation
+from rabbench.model.contracts.scenario import Draw
+from rabbench.model.problems.problem import sample_covariance
+from rabbench.model.simulation.mismatch import Mismatch, circular_gaussian
 
 
 @dataclass(frozen=True)

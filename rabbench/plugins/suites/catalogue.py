@@ -1,10 +1,10 @@
 """Every built-in suite. No problem is built until it is run."""
 
-from rabbench.contracts.suite import Suite
-from rabbench.suites.conditioning import CONDITIONING
-from rabbench.suites.hard import HARD
-from rabbench.suites.scenes import PAPER, QUICK, SCALING
-from rabbench.suites.tuning import TUNING
+from rabbench.model.contracts.suite import Suite
+from rabbench.plugins.suites.conditioning import CONDITIONING
+from rabbench.plugins.suites.hard import HARD
+from rabbench.plugins.suites.scenes import PAPER, QUICK, SCALING
+from rabbench.plugins.suites.tuning import TUNING
 
 
 def built_in_suites() -> list[Suite]:

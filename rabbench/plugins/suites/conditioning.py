@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from rabbench.contracts.suite import Case, Recipe, Suite
-from rabbench.problems.uncertainty import SET_NAMES
-from rabbench.scenes.scene import Scene
+from rabbench.model.contracts.suite import Case, Recipe, Suite
+from rabbench.model.problems.uncertainty import SET_NAMES
+from rabbench.model.simulation.scene import Scene
 
 _SCENE = Scene.narrowed(8)
 _SEED = 2

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from rabbench.contracts.suite import Case, Recipe, Suite
-from rabbench.scenes.scene import Scene
+from rabbench.model.contracts.suite import Case, Recipe, Suite
+from rabbench.model.simulation.scene import Scene
 
 
 class Gap(NamedTuple):

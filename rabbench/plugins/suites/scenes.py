@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from rabbench.contracts.suite import Case, Recipe, Suite
-from rabbench.problems.uncertainty import SET_NAMES
-from rabbench.scenes.scene import Scene
-from rabbench.suites.hard import Gap
+from rabbench.model.contracts.suite import Case, Recipe, Suite
+from rabbench.model.problems.uncertainty import SET_NAMES
+from rabbench.model.simulation.scene import Scene
+from rabbench.plugins.suites.hard import Gap
 
 _QUICK_SENSORS = 6
 # (SNR in dB, snapshots): along the SNR at the paper's 100 snapshots, and along the snapshots.

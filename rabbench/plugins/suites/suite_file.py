@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.arrays.limits import require_simulable
-from rabbench.contracts.suite import Case, Recipe, Suite
-from rabbench.errors import InputError, unknown_name
-from rabbench.files.plain import from_plain
-from rabbench.files.problem_file import load_problem
-from rabbench.files.toml_file import read_toml, require_known_keys
-from rabbench.problems.uncertainty import SET_NAMES
-from rabbench.scenes.scene import Scene
+from rabbench.base.errors import InputError, unknown_name
+from rabbench.base.limits import require_simulable
+from rabbench.base.plain import from_plain
+from rabbench.base.toml_file import read_toml, require_known_keys
+from rabbench.model.contracts.suite import Case, Recipe, Suite
+from rabbench.model.problems.problem_file import load_problem
+from rabbench.model.problems.uncertainty import SET_NAMES
+from rabbench.model.simulation.scene import Scene
 
 _SCENE_KEYS = tuple(part.name for part in fields(Scene))
 _LIST_KEYS = ("interferers", "sector")

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from rabbench.contracts.suite import Case, Recipe, Suite
-from rabbench.problems.uncertainty import SET_NAMES
-from rabbench.scenes.scene import Scene
+from rabbench.model.contracts.suite import Case, Recipe, Suite
+from rabbench.model.problems.uncertainty import SET_NAMES
+from rabbench.model.simulation.scene import Scene
 
 # Sensors, SNR and INR in dB, snapshots, ε and η. The boards use none of these sizes.
 _SCENES = (

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.contracts.formulation import Target
+from rabbench.base.linalg import Complex, outer, squared_norm
+from rabbench.beamforming.solving.solve import solve
 from rabbench.judge.assessment import Status
 from rabbench.judge.certificate import certify
 from rabbench.judge.verdict import KNOWN_SHARE
-from rabbench.linalg import Complex, outer, squared_norm
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.formulation import Target
 from rabbench.properties.claims.compare import exactly, optimum, ordered, same
 from rabbench.properties.claims.members import sample_members
 from rabbench.properties.example import Example
@@ -24,7 +25,6 @@ from rabbench.properties.findings import (
     true,
 )
 from rabbench.properties.sampling import gaussian, with_squared_norm
-from rabbench.solving.solve import solve
 from rabbench.spectral.frame import Frame
 from rabbench.spectral.gain import make_robust
 from rabbench.spectral.minimum import minimise

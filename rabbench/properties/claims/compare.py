@@ -1,6 +1,6 @@
 """Comparisons between bracketed values, any of which may be infinite."""
 
-from rabbench.contracts.formulation import Target
+from rabbench.model.contracts.formulation import Target
 from rabbench.properties.example import Example
 from rabbench.properties.findings import TELLING, ClauseResult, Result, at_most, true, worst
 from rabbench.spectral.relaxation import Bracket

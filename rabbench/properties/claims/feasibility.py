@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from rabbench.arrays.line import LineArray
-from rabbench.contracts.formulation import Target
-from rabbench.problems.problem import Problem
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.model.arrays.line import LineArray
+from rabbench.model.contracts.formulation import Target
+from rabbench.model.problems.problem import Problem
+from rabbench.model.problems.uncertainty import UncertaintySet
 from rabbench.properties.example import Example
 from rabbench.properties.findings import ROUNDING, ClauseResult, Result, true
 from rabbench.properties.sampling import with_squared_norm

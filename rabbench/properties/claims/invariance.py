@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from rabbench.contracts.formulation import Target
+from rabbench.base.linalg import Complex
 from rabbench.judge.certificate import certify
-from rabbench.linalg import Complex
-from rabbench.problems.problem import Problem
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.model.contracts.formulation import Target
+from rabbench.model.problems.problem import Problem
+from rabbench.model.problems.uncertainty import UncertaintySet
 from rabbench.properties.claims.compare import optimum, ordered, same
 from rabbench.properties.example import Example
 from rabbench.properties.findings import ROUNDING, ClauseResult, at_most

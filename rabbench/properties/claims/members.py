@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rabbench.linalg import Complex
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.base.linalg import Complex
+from rabbench.model.problems.uncertainty import UncertaintySet
 from rabbench.properties.findings import ROUNDING
 from rabbench.properties.sampling import gaussian
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.contracts.formulation import Target
 from rabbench.judge.attempt import Attempt
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.formulation import Target
 from rabbench.properties.claims.bounds import beats_nothing
 from rabbench.properties.example import Example
 from rabbench.properties.findings import TELLING, ClauseResult, Result, equal, true

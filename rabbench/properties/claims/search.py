@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import nnls
 
+from rabbench.base.linalg import Complex, Real, top_eigenvector
 from rabbench.judge.certificate import certify
-from rabbench.linalg import Complex, Real, top_eigenvector
-from rabbench.problems.multipliers import Multipliers
-from rabbench.problems.problem import Problem
+from rabbench.model.problems.multipliers import Multipliers
+from rabbench.model.problems.problem import Problem
 from rabbench.properties.claims.bounds import beats_nothing
 from rabbench.properties.example import Example
 from rabbench.properties.findings import ROUNDING, ClauseResult, true

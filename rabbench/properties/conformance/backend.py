@@ -8,16 +8,23 @@ from typing import cast
 
 import numpy as np
 
-from rabbench.conic.program import Claim, ConicAnswer, ConicProgram
-from rabbench.conic.residuals import residuals
-from rabbench.contracts.backend import Answer, Backend, Program, QmiAnswer, QmiProgram, Settings
-from rabbench.contracts.formulation import Target
+from rabbench.base.linalg import outer, squared_norm
 from rabbench.formulations.relaxation import relaxation_program
 from rabbench.judge.certificate import certify
 from rabbench.judge.verdict import WRONG_FACTOR
-from rabbench.linalg import outer, squared_norm
+from rabbench.model.conic.program import Claim, ConicAnswer, ConicProgram
+from rabbench.model.conic.residuals import residuals
+from rabbench.model.contracts.backend import (
+    Answer,
+    Backend,
+    Program,
+    QmiAnswer,
+    QmiProgram,
+    Settings,
+)
+from rabbench.model.contracts.formulation import Target
+from rabbench.model.problems.multipliers import Multipliers
 from rabbench.plugins.choice import Contestant, choose_formulation
-from rabbench.problems.multipliers import Multipliers
 from rabbench.properties.conformance.odd_programs import odd_programs
 from rabbench.properties.conformance.trial import (
     ACCURACY,

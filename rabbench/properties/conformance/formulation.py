@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from rabbench.conic.program import Claim, ConicProgram
-from rabbench.contracts.backend import Backend, QmiProgram
-from rabbench.contracts.formulation import Formulation, Outcome, Solver, Target
 from rabbench.judge.beamformer import usable_weights
 from rabbench.judge.verdict import WRONG_FACTOR
+from rabbench.model.conic.program import Claim, ConicProgram
+from rabbench.model.contracts.backend import Backend, QmiProgram
+from rabbench.model.contracts.formulation import Formulation, Outcome, Solver, Target
+from rabbench.model.problems.problem import Problem
 from rabbench.plugins.choice import Contestant, choose_backend
-from rabbench.problems.problem import Problem
 from rabbench.properties.conformance.programs import flaws
 from rabbench.properties.conformance.trial import (
     ACCURACY,

@@ -7,19 +7,19 @@ from functools import partial
 
 import numpy as np
 
-from rabbench.arrays.sensors import SensorArray
-from rabbench.contracts.method import Method, Observation
-from rabbench.design.pointing import sector_around
-from rabbench.errors import InputError
-from rabbench.linalg import Complex, squared_norm
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex, squared_norm
+from rabbench.beamforming.design.pointing import sector_around
+from rabbench.model.arrays.sensors import SensorArray
+from rabbench.model.contracts.method import Method, Observation
+from rabbench.model.problems.problem import sample_covariance
+from rabbench.model.simulation.mismatch import circular_gaussian
 from rabbench.plugins.choice import Contestant
-from rabbench.problems.problem import sample_covariance
+from rabbench.plugins.scenarios.catalogue import SCENARIOS
 from rabbench.properties.conformance.trial import SCALES
 from rabbench.properties.example import Example
 from rabbench.properties.findings import ClauseResult, ClauseResults, Result, premise, true
 from rabbench.properties.runner import Property
-from rabbench.scenarios.catalogue import SCENARIOS
-from rabbench.scenes.mismatch import circular_gaussian
 
 Examine = Callable[[Contestant[Method], Observation], ClauseResults]
 

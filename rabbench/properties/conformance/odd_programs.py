@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.conic.program import Affine, ConicProgram, MatrixInequality, Sign
+from rabbench.model.conic.program import Affine, ConicProgram, MatrixInequality, Sign
 
 
 def odd_programs() -> Iterator[tuple[str, ConicProgram, float]]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.conic.program import Affine, ConicProgram, MatrixInequality
+from rabbench.model.conic.program import Affine, ConicProgram, MatrixInequality
 
 # picos refuses more asymmetry than this, and cvxpy silently drops any amount.
 _ASYMMETRY = 1e-10

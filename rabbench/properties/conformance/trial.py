@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.contracts.backend import Backend
-from rabbench.contracts.formulation import Formulation, Target
+from rabbench.beamforming.solving.solve import attempt
 from rabbench.judge.assess import assess
 from rabbench.judge.assessment import Assessment, Verdict
 from rabbench.judge.attempt import Attempt
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.backend import Backend
+from rabbench.model.contracts.formulation import Formulation, Target
+from rabbench.model.problems.problem import Problem
 from rabbench.plugins.choice import Contestant
-from rabbench.problems.problem import Problem
 from rabbench.properties.example import Example
 from rabbench.properties.findings import ClauseResult, ClauseResults, Result, premise, true
 from rabbench.properties.paper.cases import slack_cut
 from rabbench.properties.sets import with_limit
-from rabbench.solving.solve import attempt
 
 ACCURACY = Accuracy.MEDIUM
 # About 1e-12 and 1e12. Powers of four change no digit of R or of its square root.

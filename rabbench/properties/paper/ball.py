@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from rabbench.base.linalg import Complex, outer, quadratic, squared_norm
 from rabbench.judge.certificate import certify
-from rabbench.linalg import Complex, outer, quadratic, squared_norm
-from rabbench.problems.problem import Problem
+from rabbench.model.problems.problem import Problem
 from rabbench.properties.example import Example
 from rabbench.properties.findings import (
     ROUNDING,

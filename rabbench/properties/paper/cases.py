@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from rabbench.conic.program import Values
-from rabbench.linalg import Complex, outer, quadratic, squared_norm
-from rabbench.problems.problem import Problem
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.base.linalg import Complex, outer, quadratic, squared_norm
+from rabbench.model.conic.program import Values
+from rabbench.model.problems.problem import Problem
+from rabbench.model.problems.uncertainty import UncertaintySet
 from rabbench.properties.allowance import EXACT
 from rabbench.properties.example import Example
 from rabbench.properties.paper.points import BallPoint

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rabbench.linalg import Complex, hermitian_part
+from rabbench.base.linalg import Complex, hermitian_part
 from rabbench.properties.sampling import with_squared_norm
 
 # Eigenvalues below this share of the largest are rounding, and do not count towards the rank.

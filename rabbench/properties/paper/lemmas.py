@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rabbench.conic.program import ConicProgram, Sign, Values
+from rabbench.base.linalg import Complex, hermitian_part, outer, quadratic, squared_norm
 from rabbench.formulations.relaxation import relaxation_program
 from rabbench.judge.certificate import certify
-from rabbench.linalg import Complex, hermitian_part, outer, quadratic, squared_norm
-from rabbench.problems.uncertainty import UncertaintySet
+from rabbench.model.conic.program import ConicProgram, Sign, Values
+from rabbench.model.problems.uncertainty import UncertaintySet
 from rabbench.properties.example import Example
 from rabbench.properties.findings import (
     ROUNDING,

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rabbench.linalg import Complex, Real, hermitian_part, squared_norm, top_eigenvector
-from rabbench.problems.uncertainty import Ball, Sector, UncertaintySet
+from rabbench.base.linalg import Complex, Real, hermitian_part, squared_norm, top_eigenvector
+from rabbench.model.problems.uncertainty import Ball, Sector, UncertaintySet
 from rabbench.properties.allowance import Allowance
 from rabbench.properties.example import Example
 from rabbench.properties.findings import ClauseResult, at_most, equal, premise

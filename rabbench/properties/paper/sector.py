@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rabbench.linalg import outer, quadratic
+from rabbench.base.linalg import outer, quadratic
 from rabbench.properties.findings import (
     ROUNDING,
     ClauseResult,

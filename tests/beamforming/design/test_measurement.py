@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from rabbench.design.measurement import measure
-from rabbench.errors import InputError
-from tests.files.samples import covariance, snapshots
+from rabbench.base.errors import InputError
+from rabbench.beamforming.design.measurement import measure
+from tests.beamforming.files.samples import covariance, snapshots
 
 DATA = snapshots()
 COVARIANCE = covariance(DATA)

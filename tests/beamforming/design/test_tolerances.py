@@ -6,11 +6,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import rabbench
-from rabbench.arrays.spatial import unit_vector
-from rabbench.design.design import design_problem
-from rabbench.design.measurement import measure
-from rabbench.design.options import DesignOptions
-from rabbench.scenes.mismatch import circular_gaussian
+from rabbench.beamforming.design.design import design_problem
+from rabbench.beamforming.design.measurement import measure
+from rabbench.beamforming.design.options import DesignOptions
+from rabbench.model.arrays.spatial import unit_vector
+from rabbench.model.simulation.mismatch import circular_gaussian
 
 
 def response(positions, towards, distance):

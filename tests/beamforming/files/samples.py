@@ -6,9 +6,9 @@ import h5py
 import numpy as np
 import pytest
 
-from rabbench.arrays.line import LineArray
+from rabbench.model.arrays.line import LineArray
 
-SHARED = Path(__file__).resolve().parents[3] / "shared"
+SHARED = Path(__file__).resolve().parents[4] / "shared"
 needs_measurements = pytest.mark.skipif(
     not (SHARED / "data").is_dir(), reason="The measured data is not beside the repository."
 )

@@ -11,10 +11,10 @@ import scipy.io
 import scipy.sparse
 from numpy.lib import format as npy
 
-from rabbench.errors import InputError
-from rabbench.files.positions import read_positions
-from rabbench.files.recording import Reading, read_recording
-from tests.files.samples import covariance, save_v73, snapshots
+from rabbench.base.errors import InputError
+from rabbench.beamforming.files.positions import read_positions
+from rabbench.beamforming.files.recording import Reading, read_recording
+from tests.beamforming.files.samples import covariance, save_v73, snapshots
 
 DATA = snapshots()
 COVARIANCE = covariance(DATA)

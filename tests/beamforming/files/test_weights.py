@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 import scipy.io
 
-from rabbench.errors import InputError
-from rabbench.files.weights import WEIGHTS_SUFFIXES, encode_weights, read_vector
-from tests.files.samples import save_v73, snapshots
+from rabbench.base.errors import InputError
+from rabbench.beamforming.files.weights import WEIGHTS_SUFFIXES, encode_weights, read_vector
+from tests.beamforming.files.samples import save_v73, snapshots
 
 WEIGHTS = snapshots()[:, 0] * [0, 1, 1, 1, 1, 1] / 100
 PARTS = np.column_stack([WEIGHTS.real, WEIGHTS.imag])

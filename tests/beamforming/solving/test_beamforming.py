@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 import rabbench
-from rabbench.arrays.line import LineArray
-from rabbench.arrays.spatial import SpatialArray
-from rabbench.errors import InputError
-from rabbench.solving.beamforming import beamform
+from rabbench.base.errors import InputError
+from rabbench.beamforming.solving.beamforming import beamform
+from rabbench.model.arrays.line import LineArray
+from rabbench.model.arrays.spatial import SpatialArray
+from tests.beamforming.files.samples import covariance, snapshots
 from tests.cli.in_process import run
-from tests.files.samples import covariance, snapshots
 
 DATA = snapshots()
 SETS = ["A1", "A2", "A3", "A4", "A5"]

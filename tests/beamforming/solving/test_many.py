@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rabbench
-from rabbench.scenes.mismatch import circular_gaussian
+from rabbench.model.simulation.mismatch import circular_gaussian
 from tests.cli.in_process import run
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")

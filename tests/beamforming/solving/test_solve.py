@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import rabbench
-from rabbench.contracts.accuracy import Accuracy
+from rabbench.beamforming.solving.solve import attempt
+from rabbench.model.contracts.accuracy import Accuracy
 from rabbench.plugins.choice import choose_backend, choose_formulation
 from rabbench.plugins.registry import registry
-from rabbench.solving.solve import attempt
 from tests.references import reference
 
 PROBLEM = rabbench.Scene.narrowed(4).problem("A2")

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import rabbench
+from rabbench.model.simulation.sinr import output_sinr
 from rabbench.plugin import Method
 from rabbench.plugins.registry import registry
-from rabbench.scenarios.setting import Setting
-from rabbench.scenes.sinr import output_sinr
+from rabbench.plugins.scenarios.setting import Setting
 from tests.cli.in_process import run
 
 DRAW = Setting(signal=6.0).draw(np.random.default_rng(0), 20, 200)

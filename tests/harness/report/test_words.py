@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from rabbench.report import words
+from rabbench.harness.report import words
 
 
 @pytest.mark.parametrize(

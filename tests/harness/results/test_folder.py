@@ -4,15 +4,15 @@ from dataclasses import replace
 import pytest
 
 from rabbench import InputError, Scene, save_problem
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.errors import as_command
+from rabbench.base.errors import as_command
 from rabbench.harness.results.folder import ResultsFolder, stored_problem
 from rabbench.harness.results.manifest import Conditions
 from rabbench.harness.results.writer import open_writer
 from rabbench.harness.running.machine import this_machine
 from rabbench.harness.running.run import run_plan
-from rabbench.harness.running.selection import select
-from rabbench.harness.running.solver_plan import SolverPlan
+from rabbench.harness.running.solvers.plan import SolverPlan
+from rabbench.harness.running.solvers.selection import select
+from rabbench.model.contracts.accuracy import Accuracy
 from tests.harness.support import made_up_row
 
 CONDITIONS = Conditions(time_limit=2.5, memory_limit=512 * 2**20)

@@ -7,10 +7,10 @@ from functools import partial
 
 import pytest
 
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
 from rabbench.harness.results.manifest import Conditions
 from rabbench.harness.running.pool import NodeLost
-from rabbench.harness.running.solver_plan import SolverPlan
+from rabbench.harness.running.solvers.plan import SolverPlan
 from tests.harness.support import PATIENCE, wait_until
 
 dask = pytest.importorskip("dask")

@@ -2,15 +2,15 @@ from dataclasses import replace
 
 import pytest
 
-from rabbench.contracts.backend import Backend
 from rabbench.harness.results.manifest import Conditions, Machine, Manifest
 from rabbench.harness.running.dispatch import dispatch
 from rabbench.harness.running.pool import Node, NodeLost
 from rabbench.harness.running.progress import Progress
 from rabbench.harness.running.schedule import Schedule
-from rabbench.harness.running.selection import select
-from rabbench.harness.running.solver_plan import SolverPlan, choose_pairs
+from rabbench.harness.running.solvers.plan import SolverPlan, choose_pairs
+from rabbench.harness.running.solvers.selection import select
 from rabbench.judge.assessment import Verdict
+from rabbench.model.contracts.backend import Backend
 from rabbench.plugins.extras import using, with_plugins
 from rabbench.plugins.registry import registry
 from tests.harness.support import made_up_row

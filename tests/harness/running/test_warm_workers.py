@@ -5,11 +5,11 @@ from types import SimpleNamespace
 import pytest
 
 from rabbench import Scene
-from rabbench.contracts.accuracy import Accuracy
 from rabbench.harness.results.manifest import Conditions
 from rabbench.harness.running import warm_workers
-from rabbench.harness.running.solver_task import SolverTask
+from rabbench.harness.running.solvers.task import SolverTask
 from rabbench.judge.assessment import Verdict
+from rabbench.model.contracts.accuracy import Accuracy
 from rabbench.workers.messages import Fault
 from rabbench.workers.supervisor import Report
 

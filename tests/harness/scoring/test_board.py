@@ -1,7 +1,7 @@
-from rabbench.contracts.accuracy import Accuracy
+from rabbench.harness.report.notes import notes
 from rabbench.harness.results.folder import open_folders
 from rabbench.harness.scoring.loading import load_boards
-from rabbench.report.notes import notes
+from rabbench.model.contracts.accuracy import Accuracy
 from tests.harness.scoring.made_up import board, row, write
 
 

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
+from rabbench.harness.report.notes import notes
 from rabbench.harness.scoring.formulations import formulation_scores
 from rabbench.judge.assessment import Status
-from rabbench.report.notes import notes
 from tests.harness.scoring.made_up import answer, board
 
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rabbench.harness.report.notes import notes
 from rabbench.harness.scoring.solvers import rankings
-from rabbench.report.notes import notes
 from tests.harness.scoring.made_up import PATCHED, SERVER, board, noisy, row
 
 RESULT = st.tuples(

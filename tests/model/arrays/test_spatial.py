@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from rabbench.arrays.line import LineArray
-from rabbench.arrays.spatial import SpatialArray
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
+from rabbench.model.arrays.line import LineArray
+from rabbench.model.arrays.spatial import SpatialArray
 
 POSITIONS = np.random.default_rng(0).uniform(-2, 2, (7, 3))
 ARRAY = SpatialArray.of(POSITIONS, 1.5, 7)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rabbench.conic.residuals import HOPELESS, residuals
+from rabbench.model.conic.residuals import HOPELESS, residuals
 from rabbench.plugin import Affine, Claim, ConicAnswer, ConicProgram, MatrixInequality, Sign
 
 # Minimise t + tr(CX) subject to tI ⪰ C, tr X = 1 and t ≤ 5. C has the eigenvalues 1 and 3.

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from rabbench.conic.program import Affine, ConicProgram, MatrixInequality, Sign
-from rabbench.conic.sdpa import sdpa_text
-from tests.conic.csdp import csdp, needs_csdp
+from rabbench.model.conic.program import Affine, ConicProgram, MatrixInequality, Sign
+from rabbench.model.conic.sdpa import sdpa_text
+from tests.model.conic.csdp import csdp, needs_csdp
 
 
 def test_a_tiny_program_is_written_in_full():

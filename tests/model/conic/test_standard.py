@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from rabbench import Scene
-from rabbench.conic.cones import Cone, ConeKind, coordinates_of, layout_matrix, matrix_at
-from rabbench.conic.residuals import residuals
+from rabbench.model.conic.cones import Cone, ConeKind, coordinates_of, layout_matrix, matrix_at
+from rabbench.model.conic.residuals import residuals
 from rabbench.plugin import Affine, Claim, Layout, Settings, relaxation_program, standard_form
 from rabbench.plugins.choice import choose_backend
-from tests.conic.test_residuals import PROGRAM
+from tests.model.conic.test_residuals import PROGRAM
 from tests.references import gaussian
 
 PROBLEM = Scene.narrowed(4, snr_db=20).problem("A5")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from rabbench import InputError, Scene, load_problem, save_problem
-from rabbench.files.atomic import replacing
-from rabbench.files.problem_file import problem_arrays
+from rabbench.base.atomic import replacing
+from rabbench.model.problems.problem_file import problem_arrays
 from tests.references import gaussian
 
 ARRAYS = problem_arrays(Scene(sensors=4).problem("A5"))

@@ -8,11 +8,8 @@ import pytest
 
 import rabbench
 from rabbench import InputError, Scene
-from rabbench.backends import installed
-from rabbench.backends.cvxpy import routes as cvxpy_routes
-from rabbench.backends.picos import routes as picos_routes
-from rabbench.conic.residuals import residuals
 from rabbench.formulations.compact import compact_program
+from rabbench.model.conic.residuals import residuals
 from rabbench.plugin import (
     Affine,
     ConicProgram,
@@ -21,13 +18,16 @@ from rabbench.plugin import (
     Sign,
     relaxation_program,
 )
+from rabbench.plugins.backends import installed
+from rabbench.plugins.backends.cvxpy import routes as cvxpy_routes
+from rabbench.plugins.backends.picos import routes as picos_routes
 from rabbench.plugins.choice import choose_backend
 from rabbench.plugins.registry import registry
 from rabbench.properties.conformance.odd_programs import odd_programs
 from rabbench.properties.conformance.trial import without_beamformer
 from rabbench.spectral.frame import Frame
 from tests import references
-from tests.conic.test_residuals import ANSWER, EYE, PROGRAM
+from tests.model.conic.test_residuals import ANSWER, EYE, PROGRAM
 from tests.references import judged
 
 PROBLEM = Scene.narrowed(4, snr_db=30).problem("A5")

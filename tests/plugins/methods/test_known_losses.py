@@ -14,7 +14,7 @@ from rabbench.plugins.choice import choose_method
 from rabbench.plugins.registry import registry
 
 # One cell of each scenario, from a separate implementation of the same formulas.
-with (Path(__file__).parents[1] / "fixtures" / "sinr.csv").open() as stream:
+with (Path(__file__).parents[2] / "fixtures" / "sinr.csv").open() as stream:
     REFERENCE = list(csv.DictReader(stream))
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from rabbench.arrays.sensors import SensorArray
 from rabbench.judge.truth import Truth
-from rabbench.methods.sources import find_sources
-from rabbench.methods.split.methods import SPLIT, SPLIT_QMI
-from rabbench.scenarios.setting import Setting
+from rabbench.model.arrays.sensors import SensorArray
+from rabbench.plugins.methods.sources import find_sources
+from rabbench.plugins.methods.split.methods import SPLIT, SPLIT_QMI
+from rabbench.plugins.scenarios.setting import Setting
 
 
 def draws(setting, snr_db, snapshots=40):

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy.signal import find_peaks
 
-from rabbench.contracts.formulation import Target
 from rabbench.harness.results.fingerprints import digest
-from rabbench.harness.running.selection import select
+from rabbench.harness.running.solvers.selection import select
 from rabbench.judge.known import KnownValues
-from rabbench.problems.uncertainty import SET_NAMES
+from rabbench.model.contracts.formulation import Target
+from rabbench.model.problems.uncertainty import SET_NAMES
 from rabbench.spectral.boundary import Boundary
 from rabbench.spectral.frame import Frame
 

@@ -9,13 +9,19 @@ from pathlib import Path
 import numpy as np
 from numpy.lib import format as npy
 
-from rabbench.errors import InputError, unknown_name
-from rabbench.files.archive import npy_header
-from rabbench.files.arrays.hdf5 import hdf5_variables, is_hdf5
-from rabbench.files.arrays.matlab import is_matlab, matlab_variables
-from rabbench.files.arrays.sigmf_file import is_sigmf, sigmf_variables
-from rabbench.files.arrays.text_table import read_table
-from rabbench.files.arrays.variable import Variable, combine, is_numeric, pair_parts, reading
+from rabbench.base.archive import npy_header
+from rabbench.base.errors import InputError, unknown_name
+from rabbench.beamforming.files.arrays.hdf5 import hdf5_variables, is_hdf5
+from rabbench.beamforming.files.arrays.matlab import is_matlab, matlab_variables
+from rabbench.beamforming.files.arrays.sigmf_file import is_sigmf, sigmf_variables
+from rabbench.beamforming.files.arrays.text_table import read_table
+from rabbench.beamforming.files.arrays.variable import (
+    Variable,
+    combine,
+    is_numeric,
+    pair_parts,
+    reading,
+)
 
 Variables = dict[str, Variable]
 

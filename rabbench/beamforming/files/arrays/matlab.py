@@ -13,8 +13,13 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
-from rabbench.files.arrays.matlab_elements import HEADER_BYTES, Extent, find_extents, require_sound
-from rabbench.files.arrays.variable import Variable, reading, require_fits
+from rabbench.beamforming.files.arrays.matlab_elements import (
+    HEADER_BYTES,
+    Extent,
+    find_extents,
+    require_sound,
+)
+from rabbench.beamforming.files.arrays.variable import Variable, reading, require_fits
 
 NUMERIC_CLASSES = (
     "double",

@@ -16,10 +16,10 @@ from typing import Any
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.errors import InputError
-from rabbench.files.arrays.variable import Variable, reading, require_fits
-from rabbench.text import counted, printable
+from rabbench.base import validation
+from rabbench.base.errors import InputError
+from rabbench.base.text import counted, printable
+from rabbench.beamforming.files.arrays.variable import Variable, reading, require_fits
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 
@@ -148,7 +148,7 @@ def _shape(found: Description) -> tuple[int, int]:
     name, channels = found.field("datatype"), found.field("num_channels", 1)
     if not (kind := _SAMPLE_TYPE.fullmatch(str(name))):
         raise InputError(f"core:datatype must be a type such as cf32_le or ci16_le, not {name!r}.")
-    checks.require_count("core:num_channels", channels, at_least=1)
+    validation.require_count("core:num_channels", channels, at_least=1)
     if channels == 1:
         raise InputError(
             "It has one channel, and a beamformer needs at least two. If the samples of several "
@@ -180,7 +180,7 @@ def _shape(found: Description) -> tuple[int, int]:
 def _frequency(found: Description) -> float:
     """The frequency in hertz, or 0 where none is stated."""
     values = found.of_captures("frequency")
-    frequencies = {checks.real_number("core:frequency", value, at_least=0) for value in values}
+    frequencies = {validation.real_number("core:frequency", value, at_least=0) for value in values}
     if len(frequencies) > 1:
         raise InputError(
             f"It was retuned, between {min(frequencies) / 1e6:.9g} and "

@@ -5,7 +5,7 @@ import csv
 import re
 from dataclasses import dataclass
 
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from rabbench.errors import InputError
-from rabbench.files.arrays.text_cells import decode
-from rabbench.files.arrays.text_layout import Layout, Line, counts, find_layout
-from rabbench.files.arrays.variable import Variable, combine, pair_parts, require_fits
+from rabbench.base.errors import InputError
+from rabbench.beamforming.files.arrays.text_cells import decode
+from rabbench.beamforming.files.arrays.text_layout import Layout, Line, counts, find_layout
+from rabbench.beamforming.files.arrays.variable import Variable, combine, pair_parts, require_fits
 
 _POLAR_HEADING = re.compile(r"(?<![a-z])(?<!in.)(phase|angle|arg)(?![a-z])")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")

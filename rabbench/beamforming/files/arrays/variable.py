@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rabbench.errors import InputError
-from rabbench.files.archive import MOST_BYTES
+from rabbench.base.archive import MOST_BYTES
+from rabbench.base.errors import InputError
 
 # How the names of a real part and of its imaginary part differ, the most telling first.
 _PART_WORDS = (("real", "imaginary"), ("real", "imag"), ("re", "im"), ("r", "i"), ("i", "q"))

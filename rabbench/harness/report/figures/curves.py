@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from rabbench.report.figures import style
+from rabbench.base import style
 
 _STANDARD_ERRORS = 1.96
 # Inches for a line of the legend, and the characters that fit across the figure.

@@ -5,9 +5,9 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from rabbench.base import style
+from rabbench.harness.report.figures.curves import Line, curve_figure
 from rabbench.harness.simulation import HELD_SNAPSHOTS, HELD_SNR_DB, Curve, CurvePoint, Experiment
-from rabbench.report.figures import style
-from rabbench.report.figures.curves import Line, curve_figure
 
 # The paper draws A1 alone, and A2 with A3.
 _GROUPS = (("A1",), ("A2", "A3"), ("A4", "A5"))

@@ -2,10 +2,10 @@
 
 from operator import attrgetter
 
+from rabbench.harness.report import words
+from rabbench.harness.report.columns import PLACE, Column, name_column, number_column
+from rabbench.harness.report.sinr.notes import cell_in_words
 from rabbench.harness.scoring.sinr.tables import MethodStanding
-from rabbench.report import words
-from rabbench.report.columns import PLACE, Column, name_column, number_column
-from rabbench.report.sinr.notes import cell_in_words
 
 
 def _behind(line: MethodStanding) -> str:

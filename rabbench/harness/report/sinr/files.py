@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
-from rabbench.files.atomic import replacing
-from rabbench.files.text_output import csv_text, file_stems, require_own, write_text
+from rabbench.base import style
+from rabbench.base.atomic import replacing
+from rabbench.base.text import printable
+from rabbench.base.text_output import csv_text, file_stems, require_own, write_text
+from rabbench.harness.report.figures.curves import Line, curve_figure
+from rabbench.harness.report.sinr.latex import SIGNATURE, latex_tables
 from rabbench.harness.scoring.sinr.board import SinrBoard
 from rabbench.harness.scoring.sinr.curves import Curves
 from rabbench.harness.scoring.sinr.losses import CellScore
-from rabbench.report.figures import style
-from rabbench.report.figures.curves import Line, curve_figure
-from rabbench.report.sinr.latex import SIGNATURE, latex_tables
-from rabbench.text import printable
 
 STEM = "sinr"
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from rabbench.harness.report.sinr.columns import SINR_COLUMNS
+from rabbench.harness.report.sinr.notes import KEY, conditions_in_words, notes, table_title
 from rabbench.harness.scoring.sinr.board import SinrBoard
 from rabbench.harness.scoring.sinr.tables import SinrTable
-from rabbench.report.sinr.columns import SINR_COLUMNS
-from rabbench.report.sinr.notes import KEY, conditions_in_words, notes, table_title
 
 SIGNATURE = "% Written by rabbench. It needs \\usepackage{booktabs}."
 

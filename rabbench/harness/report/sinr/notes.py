@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+from rabbench.base.text import counted, printable
+from rabbench.harness.report.provenance import provenance
 from rabbench.harness.results.cells import Cell
 from rabbench.harness.scoring.board import grouped
 from rabbench.harness.scoring.sinr.board import SinrBoard
 from rabbench.harness.scoring.sinr.tables import SinrTable
 from rabbench.harness.scoring.statistics import FEWEST_SAMPLES
 from rabbench.judge.assessment import Verdict
-from rabbench.report.provenance import provenance
-from rabbench.text import counted, printable
 
 KEY = (
     "Loss is how far the SINR lies below the best possible, and regret is the mean loss less the "

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from rabbench.base.text import printable
+from rabbench.harness.report.site.sections import Section
+from rabbench.harness.report.site.sinr_section import SinrSection
+from rabbench.harness.report.words import decibels, duration
 from rabbench.harness.scoring.sinr.tables import MethodStanding
 from rabbench.harness.scoring.solvers import Standing
-from rabbench.report.site.sections import Section
-from rabbench.report.site.sinr_section import SinrSection
-from rabbench.report.words import decibels, duration
-from rabbench.text import printable
 
 _MOST_ANSWERS = 4
 

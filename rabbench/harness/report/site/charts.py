@@ -7,13 +7,13 @@ from typing import TypeVar
 
 import numpy as np
 
+from rabbench.base.text import counted
 from rabbench.harness.results.record import Row
 from rabbench.harness.scoring.board import Board, grouped, middle, verified
 from rabbench.harness.scoring.solvers import Ranking
 from rabbench.harness.scoring.statistics import growth_exponent
 from rabbench.harness.scoring.sweep import sweep_points
 from rabbench.harness.scoring.versions import VersionScore
-from rabbench.text import counted
 
 Item = TypeVar("Item")
 Coordinates = tuple[float, float]

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from rabbench.base.text import printable
 from rabbench.harness.scoring.board import Board
-from rabbench.text import printable
 
 _WORDS = ("problem", "set", "formulation", "backend", "verdict", "reason", "status", "claim")
 _COUNTS = ("sensors", "repeat", "steps", "iterations")

@@ -9,8 +9,18 @@ from typing import Any
 
 import jinja2
 
-from rabbench.errors import InputError
-from rabbench.files.text_output import csv_text, require_own, write_text
+from rabbench.base.errors import InputError
+from rabbench.base.style import PALETTE
+from rabbench.base.text import counted, format_size, printable
+from rabbench.base.text_output import csv_text, require_own, write_text
+from rabbench.harness.report import columns, winners, words
+from rabbench.harness.report.notes import conditions_in_words, notes, repetition_in_words
+from rabbench.harness.report.sinr import files as sinr_files
+from rabbench.harness.report.sinr import notes as sinr_notes
+from rabbench.harness.report.sinr.columns import SINR_COLUMNS
+from rabbench.harness.report.site import answers
+from rabbench.harness.report.site.sections import Section
+from rabbench.harness.report.site.sinr_section import SinrSection
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.scoring import statistics
 from rabbench.harness.scoring.board import Board
@@ -19,16 +29,6 @@ from rabbench.harness.scoring.layers import layer_costs
 from rabbench.harness.scoring.loading import load_boards
 from rabbench.harness.scoring.sinr.board import load_sinr_boards
 from rabbench.harness.scoring.solvers import Standing
-from rabbench.report import columns, winners, words
-from rabbench.report.figures.style import PALETTE
-from rabbench.report.notes import conditions_in_words, notes, repetition_in_words
-from rabbench.report.sinr import files as sinr_files
-from rabbench.report.sinr import notes as sinr_notes
-from rabbench.report.sinr.columns import SINR_COLUMNS
-from rabbench.report.site import answers
-from rabbench.report.site.sections import Section
-from rabbench.report.site.sinr_section import SinrSection
-from rabbench.text import counted, format_size, printable
 
 PAGE = "index.html"
 SUMMARY = "leaderboard.md"
@@ -104,7 +104,7 @@ def _data(sections: Sequence[Section], sinr_sections: Sequence[SinrSection]) -> 
 def _render(template: str, sections: Sequence[Section], **more: object) -> str:
     is_page = template.endswith(".html")
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("rabbench.report.site"),
+        loader=jinja2.PackageLoader("rabbench.harness.report.site"),
         autoescape=is_page,
         finalize=None if is_page else _markdown,
         undefined=jinja2.StrictUndefined,

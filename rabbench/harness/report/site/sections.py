@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from rabbench.base.text import printable
+from rabbench.harness.report.site.charts import Chart, charts, history_charts, sweep_charts
+from rabbench.harness.report.site.jobs import packed_jobs, rounded
 from rabbench.harness.scoring.board import Board
 from rabbench.harness.scoring.failures import Failure, failures
 from rabbench.harness.scoring.formulations import FormulationScore, formulation_scores
 from rabbench.harness.scoring.solvers import Ranking, rankings
 from rabbench.harness.scoring.versions import VersionScore, version_scores
-from rabbench.report.site.charts import Chart, charts, history_charts, sweep_charts
-from rabbench.report.site.jobs import packed_jobs, rounded
-from rabbench.text import printable
 
 _PAGE_IDS = ("scoring", "data", "job-title")
 

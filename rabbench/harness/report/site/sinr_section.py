@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from rabbench.base.text import printable
+from rabbench.harness.report.sinr.files import figure_names
+from rabbench.harness.report.site.charts import history_charts
+from rabbench.harness.report.site.sections import new_anchor, plain_charts
 from rabbench.harness.scoring.board import grouped
 from rabbench.harness.scoring.failures import Failure, failures
 from rabbench.harness.scoring.sinr.board import SinrBoard
 from rabbench.harness.scoring.sinr.curves import CurvePoint, Curves
 from rabbench.harness.scoring.versions import VersionScore, version_scores
-from rabbench.report.sinr.files import figure_names
-from rabbench.report.site.charts import history_charts
-from rabbench.report.site.sections import new_anchor, plain_charts
-from rabbench.text import printable
 
 # The regret, in dB, at which the heat map is darkest.
 DARKEST_REGRET = 20.0

@@ -6,6 +6,16 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
+from rabbench.base.text import counted, printable
+from rabbench.harness.report.columns import (
+    FORMULATION_COLUMNS,
+    SOLVER_COLUMNS,
+    TIME_CHANGE_COLUMNS,
+    Column,
+)
+from rabbench.harness.report.notes import conditions_in_words, notes, repetition_in_words
+from rabbench.harness.report.terminal.sinr import print_sinr_board
+from rabbench.harness.report.terminal.tables import print_table
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.scoring.board import Board, grouped
 from rabbench.harness.scoring.changes import Changes
@@ -13,11 +23,6 @@ from rabbench.harness.scoring.formulations import formulation_scores
 from rabbench.harness.scoring.loading import load_boards
 from rabbench.harness.scoring.sinr.board import load_sinr_boards
 from rabbench.harness.scoring.solvers import rankings
-from rabbench.report.columns import FORMULATION_COLUMNS, SOLVER_COLUMNS, TIME_CHANGE_COLUMNS, Column
-from rabbench.report.notes import conditions_in_words, notes, repetition_in_words
-from rabbench.report.terminal.sinr import print_sinr_board
-from rabbench.report.terminal.tables import print_table
-from rabbench.text import counted, printable
 
 _SOLVER_KEY = (
     "Places go by wrong claims, then by problems verified, and then by time on the problems that "

@@ -8,12 +8,12 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
+from rabbench.base.text import printable
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.record import JobRow
 from rabbench.harness.scoring.board import grouped
 from rabbench.harness.scoring.failures import failures
 from rabbench.judge.assessment import Verdict
-from rabbench.text import printable
 
 # The same code gives the same answer again, so a rerun of these helps only after a change.
 _JUDGED = (Verdict.INACCURATE, Verdict.WRONG)

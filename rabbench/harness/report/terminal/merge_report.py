@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from rabbench.base.text import counted, format_size
 from rabbench.harness.audit.merge import Merge
 from rabbench.harness.audit.merged_rows import Taken
 from rabbench.harness.results.history import in_words
 from rabbench.harness.results.record import pair_in_words
-from rabbench.text import counted, format_size
 
 # Jobs that ended alike in both folders are named up to this many. The others always are.
 _MOST_AGREEING = 5

@@ -6,14 +6,14 @@ from typing import Any
 from rich.console import Console
 from rich.table import Column, Table
 
+from rabbench.base.text import format_size, printable
 from rabbench.harness.results.record import pair_in_words
 from rabbench.harness.results.writer import held_so_far
 from rabbench.harness.running.admission import admit
-from rabbench.harness.running.cell_plan import CellPlan
+from rabbench.harness.running.cells.plan import CellPlan
 from rabbench.harness.running.machine import this_machine
 from rabbench.harness.running.plan import Plan
 from rabbench.plugins.versions import installed_versions
-from rabbench.text import format_size, printable
 
 
 def preview(plan: Plan[Any], folder: Path | None, console: Console) -> None:

@@ -6,15 +6,15 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
+from rabbench.base.text import printable
+from rabbench.harness.report.sinr.columns import SINR_COLUMNS
+from rabbench.harness.report.sinr.notes import KEY, conditions_in_words, notes, table_title
+from rabbench.harness.report.terminal.failures import print_failures, print_whereabouts
+from rabbench.harness.report.terminal.tables import print_table
+from rabbench.harness.report.words import decibels
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.scoring.sinr.board import SinrBoard
 from rabbench.harness.scoring.sinr.tables import SinrTable
-from rabbench.report.sinr.columns import SINR_COLUMNS
-from rabbench.report.sinr.notes import KEY, conditions_in_words, notes, table_title
-from rabbench.report.terminal.failures import print_failures, print_whereabouts
-from rabbench.report.terminal.tables import print_table
-from rabbench.report.words import decibels
-from rabbench.text import printable
 
 # With more lines than this, the tables after the first are shown by their leaders.
 _FEW_LINES = 20

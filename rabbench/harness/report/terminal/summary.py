@@ -6,17 +6,17 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
+from rabbench.harness.report.columns import FORMULATION_COLUMNS, SOLVER_COLUMNS, WINNER_COLUMNS
+from rabbench.harness.report.notes import notes, repetition_in_words
+from rabbench.harness.report.terminal.boards import print_heading
+from rabbench.harness.report.terminal.failures import print_failures, print_whereabouts
+from rabbench.harness.report.terminal.tables import print_table
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.record import NO_BACKEND
 from rabbench.harness.scoring.board import Board, grouped
 from rabbench.harness.scoring.formulations import formulation_scores
 from rabbench.harness.scoring.loading import load_boards
 from rabbench.harness.scoring.solvers import Ranking, rankings
-from rabbench.report.columns import FORMULATION_COLUMNS, SOLVER_COLUMNS, WINNER_COLUMNS
-from rabbench.report.notes import notes, repetition_in_words
-from rabbench.report.terminal.boards import print_heading
-from rabbench.report.terminal.failures import print_failures, print_whereabouts
-from rabbench.report.terminal.tables import print_table
 
 # Tables with no more lines than this are shown whole, and larger ones by their winners.
 _FEW_LINES = 16

@@ -8,9 +8,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from rabbench.report.columns import Column
-from rabbench.report.words import NOTHING
-from rabbench.text import printable
+from rabbench.base.text import printable
+from rabbench.harness.report.columns import Column
+from rabbench.harness.report.words import NOTHING
 
 # A longer name is folded before any column is given up for it.
 _NAME_WIDTH = 20

@@ -5,18 +5,18 @@ from pathlib import Path
 
 import numpy as np
 
-from rabbench import checks
-from rabbench.contracts.method import Observation
-from rabbench.contracts.scenario import Draw, Scenario
-from rabbench.errors import InputError
-from rabbench.files.archive import read_npz
-from rabbench.files.atomic import replacing
+from rabbench.base import validation
+from rabbench.base.archive import read_npz
+from rabbench.base.atomic import replacing
+from rabbench.base.errors import InputError
 from rabbench.harness.results.cells import Cell
 from rabbench.harness.results.folder import stored_problem
 from rabbench.judge.truth import Truth
+from rabbench.model.contracts.method import Observation
+from rabbench.model.contracts.scenario import Draw, Scenario
 from rabbench.plugins.registry import registry
-from rabbench.scenarios.catalogue import SCENARIOS
-from rabbench.scenarios.scenario_file import scenario_from_recipe
+from rabbench.plugins.scenarios.catalogue import SCENARIOS
+from rabbench.plugins.scenarios.scenario_file import scenario_from_recipe
 
 
 def scenario_of(cell: Cell) -> Scenario:
@@ -41,7 +41,7 @@ def checked_draw(scenario: Scenario, seed: int, run: int, snr_db: float, snapsho
         if {*shapes} != {np.shape(seen.steering) * 2} or not np.isfinite(truth).all():
             raise ValueError("its three covariances must be finite and N × N, for N in steering")
         for matrix in (seen.covariance, *truth):
-            checks.hermitian("A covariance", matrix)
+            validation.hermitian("A covariance", matrix)
         if seen.snapshots is not None and len(seen.snapshots) != seen.sensors:
             raise ValueError("its snapshots must have a row for each sensor")
         if np.trace(truth[0]).real <= 0:

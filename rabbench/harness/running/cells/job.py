@@ -4,16 +4,16 @@ import threading
 from dataclasses import replace
 from functools import lru_cache
 
-from rabbench.contracts.method import Observation
 from rabbench.harness.results.cells import LOSS_DECIMALS, CellRow
 from rabbench.harness.results.record import JobRow
-from rabbench.harness.running.cell_draws import draw_runs, scenario_of
-from rabbench.harness.running.cell_selection import SelectedCell
-from rabbench.harness.running.cell_task import CellTask, Weighted
+from rabbench.harness.running.cells.draws import draw_runs, scenario_of
+from rabbench.harness.running.cells.selection import SelectedCell
+from rabbench.harness.running.cells.task import CellTask, Weighted
 from rabbench.harness.running.job import Job, as_supervised, plain
 from rabbench.harness.running.warm_workers import WarmWorkers
 from rabbench.judge.assessment import Verdict
 from rabbench.judge.truth import Truth
+from rabbench.model.contracts.method import Observation
 from rabbench.workers.messages import Fault
 
 _DRAWING = threading.Lock()

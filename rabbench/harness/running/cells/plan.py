@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
-from rabbench.contracts.method import Method
-from rabbench.errors import InputError, option
+from rabbench.base.errors import InputError, option
 from rabbench.harness.results.cells import MethodEntry, cell_objection
 from rabbench.harness.results.folder import stored_problem
 from rabbench.harness.results.manifest import Manifest, Run
 from rabbench.harness.results.record import NO_BACKEND, Pair
-from rabbench.harness.running.cell_draws import draw_runs, save_truth, scenario_of
-from rabbench.harness.running.cell_job import CellJob
-from rabbench.harness.running.cell_selection import SelectedCell
+from rabbench.harness.running.cells.draws import draw_runs, save_truth, scenario_of
+from rabbench.harness.running.cells.job import CellJob
+from rabbench.harness.running.cells.selection import SelectedCell
 from rabbench.harness.running.labels import method_packages, name_in
 from rabbench.harness.running.plan import Plan
 from rabbench.judge.truth import Truth
+from rabbench.model.contracts.method import Method
 from rabbench.plugins.choice import choose_method
 from rabbench.plugins.registry import registry
 

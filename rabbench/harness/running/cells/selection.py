@@ -8,16 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from rabbench.arrays.limits import MOST_SAMPLES
-from rabbench.contracts.scenario import Scenario
-from rabbench.errors import InputError, option, unknown_name
+from rabbench.base.errors import InputError, option, unknown_name
+from rabbench.base.limits import MOST_SAMPLES
 from rabbench.harness.results.cells import Cell
 from rabbench.harness.results.fingerprints import digest
-from rabbench.harness.running.cell_draws import checked_draw
+from rabbench.harness.running.cells.draws import checked_draw
+from rabbench.model.contracts.scenario import Scenario
 from rabbench.plugins.kinds import defect
 from rabbench.plugins.registry import registry
-from rabbench.scenarios.catalogue import SCENARIOS
-from rabbench.scenarios.scenario_file import load_scenario
+from rabbench.plugins.scenarios.catalogue import SCENARIOS
+from rabbench.plugins.scenarios.scenario_file import load_scenario
 
 _SIGNED_RUNS = 3
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rabbench.contracts.method import Observation
+from rabbench.base.linalg import Complex
 from rabbench.harness.results.record import NO_BACKEND, Pair
-from rabbench.linalg import Complex
+from rabbench.model.contracts.method import Observation
 from rabbench.plugins.choice import choose_method
 
 

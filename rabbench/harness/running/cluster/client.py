@@ -17,7 +17,7 @@ from distributed import Client, KilledWorker
 from distributed.comm.addressing import get_address_host
 
 import rabbench
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
 from rabbench.harness.results.record import JobRow
 from rabbench.harness.running.cluster import remote
 from rabbench.harness.running.job import Job

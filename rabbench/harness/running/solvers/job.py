@@ -9,8 +9,8 @@ from typing import Any
 from rabbench.harness.results.record import JobRow, Row
 from rabbench.harness.running.job import Job, as_supervised, plain
 from rabbench.harness.running.labels import resolve
-from rabbench.harness.running.selection import Selected
-from rabbench.harness.running.solver_task import SolverTask
+from rabbench.harness.running.solvers.selection import Selected
+from rabbench.harness.running.solvers.task import SolverTask
 from rabbench.harness.running.warm_workers import WarmWorkers
 from rabbench.judge.assess import assess
 from rabbench.judge.assessment import Assessment, Verdict

@@ -5,21 +5,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
-from rabbench.contracts.backend import Backend
-from rabbench.contracts.formulation import Formulation
-from rabbench.contracts.suite import Case
-from rabbench.errors import InputError, option
-from rabbench.files.problem_file import save_problem
+from rabbench.base.errors import InputError, option
 from rabbench.harness.results.folder import stored_problem
 from rabbench.harness.results.manifest import BackendEntry, Manifest, Run
 from rabbench.harness.results.record import NO_BACKEND, Pair
 from rabbench.harness.running.labels import backend_named, own_packages, resolve
 from rabbench.harness.running.plan import Plan
-from rabbench.harness.running.selection import Selected
-from rabbench.harness.running.solver_job import SolverJob
+from rabbench.harness.running.solvers.job import SolverJob
+from rabbench.harness.running.solvers.selection import Selected
+from rabbench.model.contracts.backend import Backend
+from rabbench.model.contracts.formulation import Formulation
+from rabbench.model.contracts.suite import Case
+from rabbench.model.problems.problem import Problem
+from rabbench.model.problems.problem_file import save_problem
 from rabbench.plugins.choice import choose_backend, choose_formulation, common_kind
 from rabbench.plugins.registry import registry
-from rabbench.problems.problem import Problem
 
 SWEEP_TOLERANCES = tuple(float(f"1e-{digits}") for digits in range(3, 11))
 

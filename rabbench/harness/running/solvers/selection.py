@@ -4,15 +4,15 @@ from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from rabbench.contracts.suite import Case, Recipe, Suite
-from rabbench.errors import InputError, option, unknown_name
+from rabbench.base.errors import InputError, option, unknown_name
 from rabbench.harness.results.fingerprints import GENERATOR, digest, fingerprint
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.manifest import MANIFEST, Entry, name_apart
+from rabbench.model.contracts.suite import Case, Recipe, Suite
+from rabbench.model.problems.problem import Problem
+from rabbench.model.problems.uncertainty import SET_NAMES
 from rabbench.plugins.registry import registry
-from rabbench.problems.problem import Problem
-from rabbench.problems.uncertainty import SET_NAMES
-from rabbench.suites.suite_file import file_cases, read_suite
+from rabbench.plugins.suites.suite_file import file_cases, read_suite
 
 DEFAULT_SUITE = "quick"
 # The suite of problem files that are named one by one.

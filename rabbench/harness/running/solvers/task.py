@@ -3,16 +3,16 @@
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
-from rabbench.contracts.accuracy import Accuracy
-from rabbench.contracts.formulation import Exchange
+from rabbench.beamforming.solving.solve import attempt
 from rabbench.harness.results.record import NO_BACKEND, Pair
 from rabbench.harness.running.labels import resolve
 from rabbench.judge.attempt import Attempt
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.formulation import Exchange
+from rabbench.model.problems.problem import Problem
+from rabbench.model.problems.uncertainty import SET_NAMES
+from rabbench.model.simulation.scene import Scene
 from rabbench.plugins.choice import mismatch
-from rabbench.problems.problem import Problem
-from rabbench.problems.uncertainty import SET_NAMES
-from rabbench.scenes.scene import Scene
-from rabbench.solving.solve import attempt
 
 # QICS compiles some of its kernels only from this size, which is so the most that a warm-up needs.
 _WARM_UP_SENSORS = 10

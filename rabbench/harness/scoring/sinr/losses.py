@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rabbench.base.linalg import Real
 from rabbench.harness.results.cells import Cell, CellRow
 from rabbench.harness.scoring.board import grouped
 from rabbench.judge.assessment import Verdict
 from rabbench.judge.sinr import MOST_LOSS_DB
-from rabbench.linalg import Real
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rabbench.base.linalg import Real
 from rabbench.harness.results.cells import Cell, MethodEntry
 from rabbench.harness.results.manifest import Manifest
 from rabbench.harness.scoring.board import grouped, kinds_of_machine, middle
 from rabbench.harness.scoring.places import with_ties
 from rabbench.harness.scoring.sinr.losses import CellScore
 from rabbench.harness.scoring.statistics import Interval, mean_interval
-from rabbench.linalg import Real
 
 MAIN_GEOMETRY = "line"
 

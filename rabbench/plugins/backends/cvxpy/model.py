@@ -9,11 +9,18 @@ import cvxpy as cp
 import numpy as np
 from cvxpy.reductions import Complex2Real
 
-from rabbench.backends.coefficients import tidy
-from rabbench.backends.cvxopt_options import own_cvxopt_options
-from rabbench.conic.program import Affine, Claim, ConicAnswer, ConicProgram, MatrixInequality, Sign
-from rabbench.contracts.backend import Options
-from rabbench.linalg import Complex
+from rabbench.base.linalg import Complex
+from rabbench.model.conic.program import (
+    Affine,
+    Claim,
+    ConicAnswer,
+    ConicProgram,
+    MatrixInequality,
+    Sign,
+)
+from rabbench.model.contracts.backend import Options
+from rabbench.plugins.backends.coefficients import tidy
+from rabbench.plugins.backends.cvxopt_options import own_cvxopt_options
 
 _CLAIMS = {
     cp.OPTIMAL: Claim.SOLVED,

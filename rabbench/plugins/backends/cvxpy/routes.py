@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
-from rabbench.backends.installed import is_installed, missing
-from rabbench.backends.options import TOLERANCE, OptionTypes, solver_options, typed_options
-from rabbench.backends.solvers import CLARABEL, CVXOPT, SCS, SDPA, SolverFacts
-from rabbench.backends.tuned import tuned
-from rabbench.conic.program import ConicAnswer, ConicProgram
-from rabbench.contracts.backend import Backend, Settings
+from rabbench.model.conic.program import ConicAnswer, ConicProgram
+from rabbench.model.contracts.backend import Backend, Settings
+from rabbench.plugins.backends.installed import is_installed, missing
+from rabbench.plugins.backends.options import TOLERANCE, OptionTypes, solver_options, typed_options
+from rabbench.plugins.backends.solvers import CLARABEL, CVXOPT, SCS, SDPA, SolverFacts
+from rabbench.plugins.backends.tuned import tuned
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class _Route:
         return {**self.solver.option_types, **self.more}
 
     def __call__(self, program: ConicProgram, settings: Settings) -> ConicAnswer:
-        from rabbench.backends.cvxpy.model import solve_with_cvxpy
+        from rabbench.plugins.backends.cvxpy.model import solve_with_cvxpy
 
         defaults = {**self.solver.fixed, **tuned(self.name, program)}
         options = solver_options(settings, self.types, self.solver.tolerances, defaults)

@@ -5,12 +5,12 @@ from typing import Any
 
 from scipy import sparse
 
-from rabbench.backends.direct.route import DirectRoute
-from rabbench.backends.solvers import CLARABEL
-from rabbench.conic.cones import Layout
-from rabbench.conic.program import Claim, ConicAnswer
-from rabbench.conic.standard import StandardForm
-from rabbench.contracts.backend import Backend
+from rabbench.model.conic.cones import Layout
+from rabbench.model.conic.program import Claim, ConicAnswer
+from rabbench.model.conic.standard import StandardForm
+from rabbench.model.contracts.backend import Backend
+from rabbench.plugins.backends.direct.route import DirectRoute
+from rabbench.plugins.backends.solvers import CLARABEL
 
 # Clarabel puts "Almost" before a status that meets only its reduced tolerances.
 _CLAIMS = {

@@ -7,13 +7,13 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from rabbench.backends.direct.route import DirectRoute
-from rabbench.backends.options import option_types
-from rabbench.backends.solvers import SolverFacts
-from rabbench.conic.program import Claim, ConicAnswer
-from rabbench.conic.sdpa import run_on_sdpa_file
-from rabbench.conic.standard import StandardForm
-from rabbench.contracts.backend import Backend
+from rabbench.model.conic.program import Claim, ConicAnswer
+from rabbench.model.conic.sdpa import run_on_sdpa_file
+from rabbench.model.conic.standard import StandardForm
+from rabbench.model.contracts.backend import Backend
+from rabbench.plugins.backends.direct.route import DirectRoute
+from rabbench.plugins.backends.options import option_types
+from rabbench.plugins.backends.solvers import SolverFacts
 
 _PROGRAM = "csdp"
 _CSDP = SolverFacts(

@@ -3,12 +3,12 @@
 import time
 from typing import Any
 
-from rabbench.backends.direct.route import DirectRoute
-from rabbench.backends.options import option_types
-from rabbench.backends.solvers import CVXOPT
-from rabbench.conic.program import Claim, ConicAnswer
-from rabbench.conic.standard import StandardForm
-from rabbench.contracts.backend import Backend
+from rabbench.model.conic.program import Claim, ConicAnswer
+from rabbench.model.conic.standard import StandardForm
+from rabbench.model.contracts.backend import Backend
+from rabbench.plugins.backends.direct.route import DirectRoute
+from rabbench.plugins.backends.options import option_types
+from rabbench.plugins.backends.solvers import CVXOPT
 
 _CLAIMS = {
     "optimal": Claim.SOLVED,

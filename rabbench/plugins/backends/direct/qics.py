@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.backends.direct.route import DirectRoute
-from rabbench.backends.options import option_types
-from rabbench.backends.solvers import QICS
-from rabbench.conic.cones import Layout
-from rabbench.conic.program import Claim, ConicAnswer
-from rabbench.conic.standard import StandardForm
-from rabbench.contracts.backend import Backend
+from rabbench.model.conic.cones import Layout
+from rabbench.model.conic.program import Claim, ConicAnswer
+from rabbench.model.conic.standard import StandardForm
+from rabbench.model.contracts.backend import Backend
+from rabbench.plugins.backends.direct.route import DirectRoute
+from rabbench.plugins.backends.options import option_types
+from rabbench.plugins.backends.solvers import QICS
 
 # QICS puts "near_" before a status that meets only its reduced tolerances.
 _CLAIMS = {

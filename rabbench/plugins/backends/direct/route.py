@@ -5,20 +5,20 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from rabbench.backends.options import (
+from rabbench.base.errors import InputError
+from rabbench.model.conic.cones import Layout
+from rabbench.model.conic.program import ConicAnswer, ConicProgram
+from rabbench.model.conic.standard import StandardForm, standard_form
+from rabbench.model.contracts.backend import Backend, Options, Settings
+from rabbench.plugins.backends.options import (
     TOLERANCE,
     OptionTypes,
     option_types,
     solver_options,
     typed_options,
 )
-from rabbench.backends.solvers import SolverFacts
-from rabbench.backends.tuned import tuned
-from rabbench.conic.cones import Layout
-from rabbench.conic.program import ConicAnswer, ConicProgram
-from rabbench.conic.standard import StandardForm, standard_form
-from rabbench.contracts.backend import Backend, Options, Settings
-from rabbench.errors import InputError
+from rabbench.plugins.backends.solvers import SolverFacts
+from rabbench.plugins.backends.tuned import tuned
 
 _SCALES = ("cost_scale", "constant_scale")
 # The options that go to the standard form, and not to the solver.

@@ -3,12 +3,12 @@
 import time
 from typing import Any
 
-from rabbench.backends.direct.route import DirectRoute
-from rabbench.backends.solvers import SCS
-from rabbench.conic.cones import Layout
-from rabbench.conic.program import Claim, ConicAnswer
-from rabbench.conic.standard import StandardForm
-from rabbench.contracts.backend import Backend
+from rabbench.model.conic.cones import Layout
+from rabbench.model.conic.program import Claim, ConicAnswer
+from rabbench.model.conic.standard import StandardForm
+from rabbench.model.contracts.backend import Backend
+from rabbench.plugins.backends.direct.route import DirectRoute
+from rabbench.plugins.backends.solvers import SCS
 
 # SCS adds "(inaccurate - ...)" to a status that is only its best guess.
 _CLAIMS = {"solved": Claim.SOLVED, "infeasible": Claim.INFEASIBLE, "unbounded": Claim.UNBOUNDED}

@@ -5,11 +5,11 @@ from typing import Any
 
 from scipy import sparse
 
-from rabbench.backends.direct.route import DirectRoute
-from rabbench.backends.solvers import SDPA
-from rabbench.conic.program import Claim, ConicAnswer
-from rabbench.conic.standard import StandardForm
-from rabbench.contracts.backend import Backend
+from rabbench.model.conic.program import Claim, ConicAnswer
+from rabbench.model.conic.standard import StandardForm
+from rabbench.model.contracts.backend import Backend
+from rabbench.plugins.backends.direct.route import DirectRoute
+from rabbench.plugins.backends.solvers import SDPA
 
 # Here p is the standard form, and d its dual. "pdINF" says only that neither was found nearby.
 _CLAIMS = {

@@ -6,11 +6,18 @@ from typing import Any
 import numpy as np
 import picos
 
-from rabbench.backends.coefficients import tidy
-from rabbench.backends.cvxopt_options import own_cvxopt_options
-from rabbench.conic.program import Affine, Claim, ConicAnswer, ConicProgram, MatrixInequality, Sign
-from rabbench.contracts.backend import Options
-from rabbench.linalg import Complex
+from rabbench.base.linalg import Complex
+from rabbench.model.conic.program import (
+    Affine,
+    Claim,
+    ConicAnswer,
+    ConicProgram,
+    MatrixInequality,
+    Sign,
+)
+from rabbench.model.contracts.backend import Options
+from rabbench.plugins.backends.coefficients import tidy
+from rabbench.plugins.backends.cvxopt_options import own_cvxopt_options
 
 _BOUNDS = {Sign.FREE: {}, Sign.NONNEGATIVE: {"lower": 0}, Sign.NONPOSITIVE: {"upper": 0}}
 

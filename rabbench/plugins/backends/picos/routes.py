@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from rabbench.backends.installed import is_installed, missing
-from rabbench.backends.options import TOLERANCE, OptionTypes, solver_options, typed_options
-from rabbench.backends.solvers import CVXOPT, QICS, SolverFacts
-from rabbench.conic.program import ConicAnswer, ConicProgram
-from rabbench.contracts.backend import Backend, Options, Settings
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
+from rabbench.model.conic.program import ConicAnswer, ConicProgram
+from rabbench.model.contracts.backend import Backend, Options, Settings
+from rabbench.plugins.backends.installed import is_installed, missing
+from rabbench.plugins.backends.options import TOLERANCE, OptionTypes, solver_options, typed_options
+from rabbench.plugins.backends.solvers import CVXOPT, QICS, SolverFacts
 
 _GAPS = ("abs_ipm_opt_tol", "rel_ipm_opt_tol")
 _TOLERANCES = ("rel_prim_fsb_tol", "rel_dual_fsb_tol", *_GAPS)
@@ -36,7 +36,7 @@ class _Route:
             raise InputError(f"The option {_REGULARISATION} works only with {_FACTORISATION}=ldl.")
 
     def __call__(self, program: ConicProgram, settings: Settings) -> ConicAnswer:
-        from rabbench.backends.picos.model import solve_with_picos
+        from rabbench.plugins.backends.picos.model import solve_with_picos
 
         name, chosen = self.solver.name.lower(), settings.options
         defaults = {"max_iterations": _ITERATIONS, **self.fixed}

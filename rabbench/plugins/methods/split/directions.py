@@ -8,9 +8,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from rabbench.arrays.sensors import Direction, Sector, SensorArray
-from rabbench.arrays.spatial import azimuth_width, unit_vector
-from rabbench.linalg import Complex, Real
+from rabbench.base.linalg import Complex, Real
+from rabbench.model.arrays.sensors import Direction, Sector, SensorArray
+from rabbench.model.arrays.spatial import azimuth_width, unit_vector
 
 # By the number of angles: the grid's step in degrees, and that times the aperture in wavelengths.
 _STEP = {1: 0.25, 2: 2.0}

@@ -5,10 +5,15 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from rabbench.contracts.method import Observation
-from rabbench.linalg import Complex, squared_norm
-from rabbench.methods.sources import Sources
-from rabbench.methods.split.directions import degrees_outside, find_directions, grid, responses
+from rabbench.base.linalg import Complex, squared_norm
+from rabbench.model.contracts.method import Observation
+from rabbench.plugins.methods.sources import Sources
+from rabbench.plugins.methods.split.directions import (
+    degrees_outside,
+    find_directions,
+    grid,
+    responses,
+)
 
 # How many standard deviations above the noise a faint signal in the sector must be, to be believed
 # before a source outside it. The further into the margin that source is, the fewer will do.

@@ -5,23 +5,23 @@ from functools import partial
 
 import numpy as np
 
-from rabbench.backends.native import NATIVE
-from rabbench.contracts.backend import Options
-from rabbench.contracts.method import Method, Observation
-from rabbench.design.options import degrees
-from rabbench.errors import InputError
+from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex, outer, quadratic
+from rabbench.beamforming.design.options import degrees
 from rabbench.formulations.qmi import QMI
-from rabbench.linalg import Complex, outer, quadratic
-from rabbench.methods.from_formulation import (
+from rabbench.model.contracts.backend import Options
+from rabbench.model.contracts.method import Method, Observation
+from rabbench.model.problems.problem import PAPER_LOADING, SINGULAR, Problem
+from rabbench.plugins.backends.native import NATIVE
+from rabbench.plugins.methods.from_formulation import (
     PAPER_SIZES,
     solve_for_weights,
     uncertainty_set,
     validate_set,
 )
-from rabbench.methods.needs import no_count, no_sector
-from rabbench.methods.split.directions import MOST_GRID, grating_lobe, grid_size
-from rabbench.methods.split.separation import separate
-from rabbench.problems.problem import PAPER_LOADING, SINGULAR, Problem
+from rabbench.plugins.methods.needs import no_count, no_sector
+from rabbench.plugins.methods.split.directions import MOST_GRID, grating_lobe, grid_size
+from rabbench.plugins.methods.split.separation import separate
 
 _MARGIN = {"margin": 3.5}
 _SETS = ("A2", "A3", "A1")

@@ -6,10 +6,10 @@ geometry only divides it between the signal and the interferers.
 
 import numpy as np
 
-from rabbench.contracts.method import Observation
-from rabbench.linalg import Complex, Real, hermitian_part, top_eigenvector
-from rabbench.methods.sources import Sources, find_sources
-from rabbench.methods.split.labels import Mask, label_sources
+from rabbench.base.linalg import Complex, Real, hermitian_part, top_eigenvector
+from rabbench.model.contracts.method import Observation
+from rabbench.plugins.methods.sources import Sources, find_sources
+from rabbench.plugins.methods.split.labels import Mask, label_sources
 
 _LEAK_STEPS = 4
 _TINY = 1e-30

@@ -1,7 +1,7 @@
 import pytest
 
+from rabbench.harness.report.site.charts import charts
 from rabbench.harness.scoring.solvers import rankings
-from rabbench.report.site.charts import charts
 from tests.harness.scoring.made_up import SERVER, answer, board, row
 
 

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import pytest
 
+from rabbench.harness.report.site.publish import publish
 from rabbench.harness.results.folder import open_folders
-from rabbench.report.site.publish import publish
 from tests.harness.scoring.made_up import HOSTILE, answer, write
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
 expect = sync_api.expect
 
-FIXTURES = Path(__file__).parents[2] / "fixtures"
+FIXTURES = Path(__file__).parents[3] / "fixtures"
 NAMES = ("chromium", "chromium-browser", "google-chrome")
 QUIET = [
     "--disable-background-networking",

@@ -4,8 +4,8 @@ import pytest
 from rich.cells import cell_len
 from rich.console import Console
 
+from rabbench.harness.report.terminal.boards import print_boards
 from rabbench.harness.results.folder import open_folders
-from rabbench.report.terminal.boards import print_boards
 from tests.harness.scoring.made_up import HOSTILE, answer, row, write
 
 LONG = "cvxpy:scs[acceleration_lookback=0,max_iters=100000]"

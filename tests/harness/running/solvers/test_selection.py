@@ -1,9 +1,9 @@
 import pytest
 
 from rabbench import InputError, Scene, load_problem, save_problem
-from rabbench.contracts.suite import Recipe
 from rabbench.harness.results.fingerprints import fingerprint
-from rabbench.harness.running.selection import select
+from rabbench.harness.running.solvers.selection import select
+from rabbench.model.contracts.suite import Recipe
 
 PROBLEM = Scene.narrowed(4).problem("A4")
 

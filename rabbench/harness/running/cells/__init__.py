@@ -1,0 +1,1 @@
+"""The jobs of `evaluate`: methods on the cells of scenarios."""

@@ -1,0 +1,1 @@
+"""The jobs of `compare`: formulations on backends, for each problem."""

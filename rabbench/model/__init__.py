@@ -1,0 +1,1 @@
+"""What is being solved, as data: arrays, problems, conic programs, contracts and simulation."""
