@@ -10,7 +10,7 @@ from typing import ParamSpec, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rabbench.base.errors import InputError, unknown_name
+from rabbench.base.errors import InputError, option, unknown_name
 from rabbench.base.linalg import Complex, hermitian_part
 
 # Single precision leaves about 1e-7 of asymmetry, and sums over many snapshots somewhat more.
@@ -45,6 +45,40 @@ def size(name: str, value: object) -> tuple[float, bool]:
             f"{name} must be a number, or a fraction of N such as 0.3N, not {value!r}."
         ) from None
     return real_number(name, number, at_least=0), bool(unit)
+
+
+def numbers(name: str, value: object) -> tuple[float, ...]:
+    """Finite real numbers, from a number, a sequence, or text such as "0,12"."""
+    if isinstance(value, str):
+        try:
+            value = [float(part) for part in re.split(r"\s*,\s*|\s+", value.strip())]
+        except ValueError:
+            raise InputError(
+                f"{name} must be numbers with commas between them, such as 0,12, not {value!r}."
+            ) from None
+    return tuple(real_number(name, part) for part in np.ravel(np.array(value, object)))
+
+
+def amount(name: str, value: float | str, sensors: int) -> float:
+    """An absolute amount, from a number or from a fraction of N such as "0.3N"."""
+    number, is_fraction = size(name, value)
+    return number * sensors if is_fraction else number
+
+
+def norm_slack(value: float | str, sensors: int) -> float:
+    """The absolute amount of the option eta, which sets both η₁ and η₂."""
+    eta = amount(option("eta"), value, sensors)
+    if eta >= sensors > 0:
+        raise InputError(
+            f"{option('eta', value)} must be below N = {sensors}, or the set allows a = 0. "
+            "A bare number is absolute, and 0.2N is a fraction of N."
+        )
+    return eta
+
+
+def degrees(angles: tuple[float, ...]) -> str:
+    """Angles as an option takes them."""
+    return ",".join(f"{angle:g}" for angle in angles)
 
 
 def require_count(name: str, value: object, *, at_least: int) -> None:

@@ -55,9 +55,9 @@ def simulate(
     Angles are degrees. Exits 1 where a method gave no weights in some run.
     """
     from rabbench.base.outputs import require_folder
-    from rabbench.beamforming.design.options import amount, norm_slack, numbers
-    from rabbench.beamforming.design.pointing import parse_sector, sector_around
+    from rabbench.base.validation import amount, norm_slack, numbers
     from rabbench.harness import simulation
+    from rabbench.model.arrays.sectors import parse_sector, sector_around
     from rabbench.model.simulation.scene import Scene
 
     load_plugins(context, plugins)

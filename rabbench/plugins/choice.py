@@ -1,12 +1,11 @@
 """A formulation, backend or method with its options, as in `cvxpy:scs[acceleration_lookback=0]`."""
 
-import math
-import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from rabbench.base.errors import InputError, unknown_name
+from rabbench.base.labels import Label
 from rabbench.model.contracts.backend import Backend, Kind, Options
 from rabbench.model.contracts.formulation import Formulation
 from rabbench.model.contracts.method import Method
@@ -17,7 +16,6 @@ from rabbench.plugins.registry import registry
 
 Plugin = TypeVar("Plugin", Formulation, Backend, Method)
 
-_SPECIFICATION = re.compile(r"\s*([^\[\]]*?)\s*(?:\[([^\[\]]*)\])?\s*")
 _KIND_OF_VALUE = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
@@ -31,8 +29,7 @@ class Contestant(Generic[Plugin]):
     @property
     def label(self) -> str:
         """The one spelling of this choice, which can be chosen again."""
-        settings = ",".join(f"{key}={_spell(value)}" for key, value in sorted(self.options.items()))
-        return f"{self.plugin.name}[{settings}]" if settings else self.plugin.name
+        return str(Label(self.plugin.name, self.options))
 
 
 def choose_formulation(choice: str | Formulation) -> Contestant[Formulation]:
@@ -51,7 +48,7 @@ def choose_method(choice: str | Method) -> Contestant[Method]:
 
     A formulation's name serves too, unless a method has that name.
     """
-    known, name = dict(registry().methods), str(choice).partition("[")[0].strip()
+    known, name = dict(registry().methods), Label.name_in(str(choice))
     if name not in known and (formulation := registry().formulations.get(name)):
         backend = None if formulation.is_baseline else first_backend(formulation).plugin
         known[name] = as_method(formulation, backend)
@@ -124,40 +121,12 @@ def _parse(
     if not isinstance(text, str):
         _require_usable(kind, text)
         return text, {}
-    if not (match := _SPECIFICATION.fullmatch(text)):
-        raise InputError(f"Cannot read the {kind} {text!r}. Write name or name[option=value,...].")
-    name, settings = match.groups()
-    if name not in known:
-        error = unknown_name(kind, name, known)
+    label = Label.parse(text, kind)
+    if label.name not in known:
+        error = unknown_name(kind, label.name, known)
         raise InputError("\n".join([str(error), *map(str, registry().failures)]))
-    return known[name], _options(settings or "", name, known[name].options)
-
-
-def _options(settings: str, owner: str, allowed: Collection[str]) -> dict[str, Any]:
-    options: dict[str, Any] = {}
-    for setting in filter(str.strip, settings.split(",")):
-        key, _, value = (part.strip() for part in setting.partition("="))
-        if key not in allowed:
-            raise unknown_name(f"option of {owner}", key, allowed)
-        if not value or key in options:
-            raise InputError(f"Give {owner}'s option {key} one value, as {key}=value.")
-        options[key] = _value(value)
-    return options
-
-
-def _value(text: str) -> object:
-    if text.lower() in ("true", "false"):
-        return text.lower() == "true"
-    for convert in (int, float):
-        try:
-            number = convert(text)
-        except ValueError:
-            continue
-        if math.isnan(number):
-            raise InputError("An option cannot be NaN.")
-        return number
-    return text
-
-
-def _spell(value: object) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)
+    plugin = known[label.name]
+    for key in label.options:
+        if key not in plugin.options:
+            raise unknown_name(f"option of {label.name}", key, plugin.options)
+    return plugin, dict(label.options)

@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from rabbench import Scene, save_problem
+from rabbench.base.labels import Label
 from rabbench.cli.main import main
 from rabbench.harness.results.folder import ResultsFolder
 from tests.harness.support import COMMAND, Bench, backends, finish
@@ -36,7 +37,7 @@ def test_files_run_into_a_new_folder_and_a_job_can_be_repeated(tmp_path):
     assert max(map(len, printed.splitlines())) <= 80
 
     results = ResultsFolder.open(folder)
-    rows = {(row.formulation, row.backend.partition("[")[0]): row for row in results.rows()}
+    rows = {(row.formulation, Label.name_in(row.backend)): row for row in results.rows()}
     assert {pair: row.verdict for pair, row in rows.items()} == {
         ("lmi", "native"): "skipped",
         ("lmi", "cvxpy:scs"): "verified",

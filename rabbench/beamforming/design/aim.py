@@ -9,7 +9,8 @@ import numpy as np
 from rabbench.base import validation
 from rabbench.base.errors import InputError, option, unknown_name
 from rabbench.base.linalg import Complex
-from rabbench.beamforming.design.options import DesignOptions, amount, degrees, norm_slack
+from rabbench.base.validation import amount, degrees, norm_slack
+from rabbench.beamforming.design.options import DesignOptions
 from rabbench.beamforming.design.pointing import Pointing
 from rabbench.beamforming.design.tolerances import Tolerances
 from rabbench.model.problems.uncertainty import (

@@ -10,9 +10,10 @@ from rabbench.base import validation
 from rabbench.base.errors import InputError, option
 from rabbench.base.linalg import Real
 from rabbench.base.text import counted
+from rabbench.base.validation import numbers
 from rabbench.beamforming.design.aim import take_aim
 from rabbench.beamforming.design.channels import channels_are, live_channels
-from rabbench.beamforming.design.options import DesignOptions, numbers
+from rabbench.beamforming.design.options import DesignOptions
 from rabbench.model.arrays.spatial import SpatialArray
 
 DEFAULT_ERRORS: dict[str, Any] = {"pointing_error": 2.0, "gain_error": 0.3, "phase_error": 2.0}

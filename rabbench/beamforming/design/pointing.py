@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from rabbench.base import validation
 from rabbench.base.errors import InputError, option
 from rabbench.base.linalg import Complex, Real
-from rabbench.beamforming.design.options import DesignOptions, degrees, numbers
+from rabbench.base.validation import degrees, numbers
+from rabbench.beamforming.design.options import DesignOptions
 from rabbench.model.arrays.line import LineArray
 from rabbench.model.arrays.near_field import near_steering
+from rabbench.model.arrays.sectors import parse_sector, sector_around
 from rabbench.model.arrays.spatial import SpatialArray, azimuth_width, unit_vector
 
-# The paper's sector reaches this far to either side of its look direction.
-_REACH = 5.0
 _WIDEST_SPACING = 100.0
 # In wavelengths: neighbours further apart than this, or an array smaller, suggest a wrong unit.
 _SPARSE, _TINY = 4.0, 0.05
@@ -191,30 +191,6 @@ def parse_look(value: ArrayLike, *, on_line: bool) -> tuple[float, ...]:
             f"{option('look')} needs an {angle} from -90 to 90 degrees, not {look[-1]:g}."
         )
     return look
-
-
-def parse_sector(value: ArrayLike, *, on_line: bool, name: str = "") -> tuple[float, ...]:
-    """A sector's two angles, or its four. `name` is what errors call it, if it is no option."""
-    name = name or option("sector")
-    sector = numbers(name, value)
-    form = "two angles" if on_line else "two azimuths, clockwise, and then two elevations"
-    example = "0,12" if on_line else "295,305,65,72"
-    if (
-        len(sector) != (2 if on_line else 4)
-        or sector[0] == sector[1]
-        or not -90 <= sector[-2] < sector[-1] <= 90
-    ):
-        raise InputError(
-            f"{name} must be {form} that rise within -90 to 90 degrees, such as "
-            f"{example}, not {degrees(sector)}."
-        )
-    return sector
-
-
-def sector_around(look: tuple[float, ...]) -> tuple[float, ...]:
-    """The default sector."""
-    azimuths = (look[0] - _REACH, look[0] + _REACH) if len(look) == 2 else ()
-    return (*azimuths, max(look[-1] - _REACH, -90.0), min(look[-1] + _REACH, 90.0))
 
 
 def _middle(sector: tuple[float, ...]) -> tuple[float, ...]:

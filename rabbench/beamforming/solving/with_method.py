@@ -10,9 +10,9 @@ from rabbench.base.errors import InputError, option
 from rabbench.beamforming.design.design import Design
 from rabbench.beamforming.design.measurement import shift
 from rabbench.beamforming.design.options import TOLERANCES
-from rabbench.beamforming.design.pointing import sector_around
 from rabbench.beamforming.solving.solve import NOT_ROBUST, Solution
 from rabbench.judge.assessment import Status
+from rabbench.model.arrays.sectors import sector_around
 from rabbench.model.arrays.sensors import SensorArray
 from rabbench.model.contracts.backend import Options
 from rabbench.model.contracts.method import Method, Observation

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rabbench.base.errors import InputError
+from rabbench.base.labels import Label
 from rabbench.base.linalg import Complex, squared_norm
 from rabbench.harness.results.record import Row
 from rabbench.judge.assessment import Assessment, Status, Verdict
@@ -43,7 +44,7 @@ class Auditor:
         if row.claim is None:
             yield from _unanswered(row)
             return
-        name = row.formulation.partition("[")[0]
+        name = Label.name_in(row.formulation)
         if name in tuple(Target) and row.target != name:
             yield f"target is {row.target}, but the formulation's is {name}"
         yield from self._rule(row)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from rabbench.base.labels import Label
 from rabbench.base.text import counted, printable
 from rabbench.harness.report.provenance import provenance
 from rabbench.harness.report.words import percent
@@ -35,7 +36,7 @@ def notes(board: Board, rankings: Sequence[Ranking]) -> list[str]:
             f"With fewer than {FEWEST_SAMPLES} problems or repeats verified by both there is no "
             "interval, so that order may be chance."
         )
-    names = {row.backend.partition("[")[0] for row in board.rows}
+    names = {Label.name_in(row.backend) for row in board.rows}
     for name in sorted(filter(board.is_reference, names)):
         found.append(f"{name} is this project's own entry, and also finds the known values.")
     return [printable(note) for note in found]

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
+from rabbench.base.labels import Label
 from rabbench.base.text import counted, format_size
 from rabbench.harness.report.words import factor
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.record import JobRow, is_torn, pair_in_words
-from rabbench.harness.running.labels import name_in
 from rabbench.harness.scoring.board import grouped, kinds_of_machine
 from rabbench.harness.scoring.drift import drift
 from rabbench.harness.scoring.failures import entrant_name
@@ -82,7 +82,7 @@ def _unfinished(
 def _mixed_versions(results: ResultsFolder, rows: Sequence[JobRow]) -> Iterator[str]:
     """Each choice of options is a contestant of its own, and may have been upgraded alone."""
     newest = {row.contestant: row for row in rows}
-    plugins = grouped(newest, lambda pair: (name_in(pair[0]), name_in(pair[1])))
+    plugins = grouped(newest, lambda pair: (Label.name_in(pair[0]), Label.name_in(pair[1])))
     for plugin, pairs in plugins.items():
         if len({results.version(newest[pair]) for pair in pairs}) > 1:
             yield (

@@ -1,5 +1,6 @@
 """Contestants by label, which is how jobs name them across processes and machines."""
 
+from rabbench.base.labels import Label
 from rabbench.harness.results.record import NO_BACKEND
 from rabbench.model.contracts.backend import Backend
 from rabbench.model.contracts.formulation import Formulation
@@ -15,14 +16,9 @@ def resolve(
     return choose_formulation(formulation), chosen
 
 
-def name_in(label: str) -> str:
-    """A label without its options."""
-    return label.partition("[")[0]
-
-
 def backend_named(label: str) -> Backend | None:
     """The backend of a label, whether or not it can run here."""
-    return registry().backends.get(name_in(label))
+    return registry().backends.get(Label.name_in(label))
 
 
 def own_packages(formulation: str, backend: str) -> set[str]:
@@ -30,17 +26,17 @@ def own_packages(formulation: str, backend: str) -> set[str]:
 
     Raises KeyError if no plugin offers one of the two.
     """
-    names = {registry().origin("formulation", name_in(formulation)).package}
+    names = {registry().origin("formulation", Label.name_in(formulation)).package}
     if backend != NO_BACKEND:
-        names.add(registry().origin("backend", name_in(backend)).package)
-        names.update(registry().backends[name_in(backend)].packages)
+        names.add(registry().origin("backend", Label.name_in(backend)).package)
+        names.update(registry().backends[Label.name_in(backend)].packages)
     return names
 
 
 def method_packages(label: str) -> set[str]:
     """The same for a method, which may be a formulation on its first backend."""
-    if name_in(label) in registry().methods:
-        return {registry().origin("method", name_in(label)).package}
-    formulation = registry().formulations[name_in(label)]
+    if Label.name_in(label) in registry().methods:
+        return {registry().origin("method", Label.name_in(label)).package}
+    formulation = registry().formulations[Label.name_in(label)]
     backend = NO_BACKEND if formulation.is_baseline else first_backend(formulation).label
     return own_packages(label, backend)

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from rabbench.base.labels import Label
 from rabbench.harness.results.record import JobKey, Pair
 from rabbench.harness.running.job import Job, Subject
-from rabbench.harness.running.labels import name_in
 from rabbench.harness.running.plan import Plan
 from rabbench.harness.running.pool import Node
 from rabbench.harness.running.progress import Progress
@@ -37,7 +37,9 @@ class Schedule:
         self._batches: dict[str, _Batch] = {}
         for problem in plan.problems:
             if waiting := Counter(key.contestant for key in self._missing(problem)):
-                peers = {name_in(pair[1]): pair for pair in waiting if not plan.unavailable(pair)}
+                peers = {
+                    Label.name_in(pair[1]): pair for pair in waiting if not plan.unavailable(pair)
+                }
                 self._batches[problem.fingerprint] = _Batch(
                     problem, self._missing(problem), waiting.total(), tuple(peers.values())
                 )

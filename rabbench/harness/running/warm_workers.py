@@ -13,9 +13,9 @@ from contextvars import copy_context
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from rabbench.base.labels import Label
 from rabbench.harness.results.manifest import Conditions
 from rabbench.harness.results.record import Pair
-from rabbench.harness.running.labels import name_in
 from rabbench.harness.running.machine import SpeedCheck
 from rabbench.judge.assessment import Verdict
 from rabbench.workers.messages import Request, Task
@@ -118,7 +118,7 @@ class WarmWorkers:
                 worker.process.kill()
 
     def _worker(self, pair: Pair) -> _Worker:
-        backend = name_in(pair[1])
+        backend = Label.name_in(pair[1])
         with self._lock:
             if self._closed:
                 raise Closed

@@ -7,6 +7,7 @@ from functools import cached_property
 from statistics import median
 from typing import TypeVar
 
+from rabbench.base.labels import Label
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.history import AnyRow
 from rabbench.harness.results.manifest import Conditions, Manifest
@@ -87,7 +88,7 @@ class Board:
 
     def is_reference(self, backend: str) -> bool:
         """Whether a backend runs the searches with which the judge finds the known values."""
-        name, described = backend.partition("[")[0], self.results.manifest.backends
+        name, described = Label.name_in(backend), self.results.manifest.backends
         return described[name].reference if name in described else name == _REFERENCE_OF_0_1
 
     def kind(self, row: Row) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from rabbench.base.errors import InputError, unknown_name
 from rabbench.base.linalg import Complex
-from rabbench.beamforming.design.options import amount
+from rabbench.base.validation import amount
 from rabbench.model.contracts.accuracy import Accuracy
 from rabbench.model.contracts.backend import Backend, Options, Settings
 from rabbench.model.contracts.formulation import Formulation, Solver

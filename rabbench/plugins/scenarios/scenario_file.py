@@ -12,8 +12,8 @@ from rabbench.base.errors import InputError
 from rabbench.base.limits import require_simulable
 from rabbench.base.plain import from_plain
 from rabbench.base.toml_file import read_toml, require_known_keys
-from rabbench.beamforming.design.options import numbers
-from rabbench.beamforming.design.pointing import parse_sector, sector_around
+from rabbench.base.validation import numbers
+from rabbench.model.arrays.sectors import parse_sector, sector_around
 from rabbench.model.arrays.sensors import Direction, SensorArray
 from rabbench.model.contracts.scenario import Scenario
 from rabbench.model.simulation.mismatch import Mismatch

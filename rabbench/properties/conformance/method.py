@@ -9,7 +9,7 @@ import numpy as np
 
 from rabbench.base.errors import InputError
 from rabbench.base.linalg import Complex, squared_norm
-from rabbench.beamforming.design.pointing import sector_around
+from rabbench.model.arrays.sectors import sector_around
 from rabbench.model.arrays.sensors import SensorArray
 from rabbench.model.contracts.method import Method, Observation
 from rabbench.model.problems.problem import sample_covariance

@@ -8,6 +8,7 @@ import pytest
 
 import rabbench
 from rabbench import InputError, Scene
+from rabbench.base.labels import Label
 from rabbench.formulations.compact import compact_program
 from rabbench.model.conic.residuals import residuals
 from rabbench.plugin import (
@@ -160,7 +161,7 @@ def test_a_whole_number_serves_where_the_solver_wants_a_float():
     ],
 )
 def test_an_option_that_would_be_ignored_or_misread_is_refused(label):
-    references.installed(label.partition("[")[0])
+    references.installed(Label.name_in(label))
     with pytest.raises(InputError, match="The option"):
         choose_backend(label)
 

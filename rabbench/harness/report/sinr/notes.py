@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from rabbench.base.labels import Label
 from rabbench.base.text import counted, printable
 from rabbench.harness.report.provenance import provenance
 from rabbench.harness.results.cells import Cell
@@ -53,7 +54,7 @@ def notes(board: SinrBoard) -> list[str]:
 
 def _own_methods(board: SinrBoard) -> Iterator[str]:
     standings = (it for table in board.tables for it in table.standings if it.entry.own)
-    if own := sorted({it.method.partition("[")[0] for it in standings}):
+    if own := sorted({Label.name_in(it.method) for it in standings}):
         yield (
             f"This project's own, and designed on the built-in scenarios, which therefore flatter "
             f"them: {', '.join(own)}."

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Self
 
 from rabbench.base.errors import InputError, option
+from rabbench.base.labels import Label
 from rabbench.harness.results.cells import MethodEntry, cell_objection
 from rabbench.harness.results.folder import stored_problem
 from rabbench.harness.results.manifest import Manifest, Run
@@ -13,7 +14,7 @@ from rabbench.harness.results.record import NO_BACKEND, Pair
 from rabbench.harness.running.cells.draws import draw_runs, save_truth, scenario_of
 from rabbench.harness.running.cells.job import CellJob
 from rabbench.harness.running.cells.selection import SelectedCell
-from rabbench.harness.running.labels import method_packages, name_in
+from rabbench.harness.running.labels import method_packages
 from rabbench.harness.running.plan import Plan
 from rabbench.judge.truth import Truth
 from rabbench.model.contracts.method import Method
@@ -43,7 +44,7 @@ class CellPlan(Plan[SelectedCell]):
 
     def entered_in(self, manifest: Manifest, run: Run) -> Manifest:
         """With its cells, and what boards say of its methods."""
-        methods = {name_in(label): choose_method(label).plugin for label, _ in self.pairs}
+        methods = {Label.name_in(label): choose_method(label).plugin for label, _ in self.pairs}
         return replace(
             manifest.with_run(run),
             cells=manifest.cells | {it.fingerprint: it.cell for it in self.problems},

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rabbench.base.labels import Label
 from rabbench.base.linalg import Real
 from rabbench.harness.results.cells import Cell, MethodEntry
 from rabbench.harness.results.manifest import Manifest
@@ -92,7 +93,7 @@ def _table(manifest: Manifest, geometry: str, scores: Sequence[CellScore]) -> Si
     busiest = kinds_of_machine(manifest, (score.row for score in scores))[0]
 
     def standing(method: str, place: int | None = None, tied: bool = False) -> MethodStanding:
-        entry = manifest.methods.get(method.partition("[")[0], MethodEntry())
+        entry = manifest.methods.get(Label.name_in(method), MethodEntry())
         timed = (it for it in counted[method] if manifest.kind_of(it.row.machine) == busiest)
         seconds = middle(it.row.seconds and it.row.seconds / it.cell.runs for it in timed)
         is_behind = place and method != ranked[0]

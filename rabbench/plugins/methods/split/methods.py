@@ -7,7 +7,7 @@ import numpy as np
 
 from rabbench.base.errors import InputError
 from rabbench.base.linalg import Complex, outer, quadratic
-from rabbench.beamforming.design.options import degrees
+from rabbench.base.validation import degrees
 from rabbench.formulations.qmi import QMI
 from rabbench.model.contracts.backend import Options
 from rabbench.model.contracts.method import Method, Observation
