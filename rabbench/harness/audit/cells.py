@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from rabbench.base.errors import InputError
-from rabbench.harness.results.cells import LOSS_DECIMALS, CellRow
 from rabbench.harness.results.folder import ResultsFolder
+from rabbench.harness.results.record import LOSS_DECIMALS, CellRow
 from rabbench.harness.running.cells.draws import known_scenario, stored_truth
 from rabbench.judge.assessment import Verdict
 from rabbench.judge.sinr import MOST_LOSS_DB

@@ -5,11 +5,10 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from rabbench.base.text import printable
-from rabbench.harness.results.cells import CellRow
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.history import History
 from rabbench.harness.results.manifest import Manifest
-from rabbench.harness.results.record import JobKey, JobRow, Pair, Row
+from rabbench.harness.results.record import CellRow, JobKey, JobRow, Pair, Row
 from rabbench.workers.supervisor import Limits
 
 

@@ -1,17 +1,10 @@
 """What `evaluate` stores. A cell is a scenario at one SNR and one number of snapshots."""
 
-import random
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-from rabbench.base.linalg import Complex
 from rabbench.harness.results.fingerprints import digest
-from rabbench.harness.results.record import NO_BACKEND, JobRow, Pair
-
-# Losses are stored in dB, to this many decimals.
-LOSS_DECIMALS = 3
-_SAMPLED_RUNS = 3
 
 
 @dataclass(frozen=True)
@@ -75,37 +68,3 @@ class MethodEntry:
     citation: str = ""
     own: bool = False
     proves_gain: bool = False
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class CellRow(JobRow):
-    """A method on every run of one cell. `suite` is the scenario, and `seconds` covers all runs."""
-
-    FIRST = ("problem", "method", "verdict", "reason", "seconds")
-
-    method: str
-    snr_db: float
-    snapshots: int
-    # The mean of the best possible SINR, in dB.
-    optimum_db: float | None = None
-    # Each run's loss in dB, or None where it gave no usable weights. Empty if the whole job failed.
-    losses: tuple[float | None, ...] = ()
-    # Delay-and-sum's loss on each run, kept only if some run has no loss of its own.
-    fallback_losses: tuple[float, ...] = ()
-    # The weights of the runs that `sampled_runs` picks, by the run's number.
-    sample: dict[str, Complex] = field(default_factory=dict)
-
-    @property
-    def contestant(self) -> Pair:
-        """The method, which has no backend."""
-        return self.method, NO_BACKEND
-
-    def sampled_runs(self) -> list[int]:
-        """The runs whose weights are kept.
-
-        The losses seed the choice, so changing any one of them asks for other weights.
-        """
-        scored = [run for run, loss in enumerate(self.losses) if loss is not None]
-        # Only `random()` is promised to give the same numbers in every version of Python.
-        chance = random.Random(digest([self.key, self.losses]))
-        return sorted(sorted(scored, key=lambda run: chance.random())[:_SAMPLED_RUNS])

@@ -9,11 +9,10 @@ from typing import Any
 
 from rabbench.base.errors import InputError
 from rabbench.harness.results import commands
-from rabbench.harness.results.cells import CellRow
 from rabbench.harness.results.fingerprints import GENERATOR, fingerprint
 from rabbench.harness.results.history import History, in_words
 from rabbench.harness.results.manifest import MANIFEST, Manifest
-from rabbench.harness.results.record import JobRow, Row, is_torn
+from rabbench.harness.results.record import CellRow, JobRow, Row, is_torn
 from rabbench.model.contracts.suite import Case
 from rabbench.model.problems.problem import Problem
 from rabbench.model.problems.problem_file import load_problem

@@ -1,6 +1,7 @@
-"""One line of `results.jsonl`: what every row has, and the row of a solver's job."""
+"""One line of `results.jsonl`: what every row has, a solver's row, and a method's."""
 
 import json
+import random
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, NamedTuple, NoReturn, Self
@@ -8,6 +9,7 @@ from typing import Any, ClassVar, NamedTuple, NoReturn, Self
 import numpy as np
 
 from rabbench.base.errors import InputError
+from rabbench.base.linalg import Complex
 from rabbench.base.plain import from_plain
 from rabbench.harness.results.fingerprints import digest
 from rabbench.judge.assessment import Assessment, Verdict
@@ -15,6 +17,9 @@ from rabbench.judge.assessment import Assessment, Verdict
 # The backend of a baseline, and of a beamforming method.
 NO_BACKEND = "none"
 MOST_REPEATS = 10**6
+# Losses are stored in dB, to this many decimals.
+LOSS_DECIMALS = 3
+_SAMPLED_RUNS = 3
 
 # The labels of a formulation and a backend, or of a method and NO_BACKEND.
 Pair = tuple[str, str]
@@ -146,6 +151,40 @@ class Row(JobRow, Assessment):
     def assessment(self) -> Assessment:
         """The judge's part alone."""
         return Assessment(**{part.name: getattr(self, part.name) for part in fields(Assessment)})
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CellRow(JobRow):
+    """A method on every run of one cell. `suite` is the scenario, and `seconds` covers all runs."""
+
+    FIRST = ("problem", "method", "verdict", "reason", "seconds")
+
+    method: str
+    snr_db: float
+    snapshots: int
+    # The mean of the best possible SINR, in dB.
+    optimum_db: float | None = None
+    # Each run's loss in dB, or None where it gave no usable weights. Empty if the whole job failed.
+    losses: tuple[float | None, ...] = ()
+    # Delay-and-sum's loss on each run, kept only if some run has no loss of its own.
+    fallback_losses: tuple[float, ...] = ()
+    # The weights of the runs that `sampled_runs` picks, by the run's number.
+    sample: dict[str, Complex] = field(default_factory=dict)
+
+    @property
+    def contestant(self) -> Pair:
+        """The method, which has no backend."""
+        return self.method, NO_BACKEND
+
+    def sampled_runs(self) -> list[int]:
+        """The runs whose weights are kept.
+
+        The losses seed the choice, so changing any one of them asks for other weights.
+        """
+        scored = [run for run, loss in enumerate(self.losses) if loss is not None]
+        # Only `random()` is promised to give the same numbers in every version of Python.
+        chance = random.Random(digest([self.key, self.losses]))
+        return sorted(sorted(scored, key=lambda run: chance.random())[:_SAMPLED_RUNS])
 
 
 def is_torn(line: bytes) -> bool:

@@ -1,6 +1,7 @@
 """A backend solves programs. There are two kinds: a conic one, and the whole beamforming QMI."""
 
-from collections.abc import Callable, Collection, Mapping
+import os
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -126,6 +127,9 @@ class Backend:
         function with no arguments that returns its version, or None if it is not installed.
     validate : callable, optional
         ``validate(options)`` raises `InputError` for a wrong value, before any job is run.
+    files : sequence of paths, default ()
+        Files that decide its results, such as trained weights. A change to one makes its rows
+        stale. A relative path starts at the folder of the plugin's file.
     """
 
     name: str
@@ -141,3 +145,4 @@ class Backend:
     reference: bool = False
     programs: Mapping[str, Callable[[], str | None]] = field(default_factory=dict, hash=False)
     validate: Callable[[Options], object] | None = None
+    files: Sequence[str | os.PathLike[str]] = ()

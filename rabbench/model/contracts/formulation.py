@@ -1,7 +1,8 @@
 """A formulation turns a problem into programs, and their answers into a beamformer."""
 
+import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, overload
@@ -171,6 +172,11 @@ class Formulation:
         type, and be above 0 if the default is.
     unsuited : callable, optional
         ``unsuited(problem)`` returns a reason to skip the problem, or None.
+    files : sequence of paths, default ()
+        Files that decide its results, such as trained weights. A change to one makes its rows
+        stale. A relative path starts at the folder of the plugin's file.
+    packages : sequence of str, default ()
+        Distributions that decide its results. A new version of one makes its rows stale.
     """
 
     name: str
@@ -179,6 +185,8 @@ class Formulation:
     kinds: tuple[Kind, ...] = (ConicProgram,)
     options: Options = field(default_factory=dict)
     unsuited: Callable[[Problem], str | None] = _suits_all
+    files: Sequence[str | os.PathLike[str]] = ()
+    packages: Sequence[str] = ()
 
     @property
     def is_baseline(self) -> bool:

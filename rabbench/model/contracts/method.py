@@ -1,6 +1,7 @@
 """A method turns what a receiver observes into weights."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -98,6 +99,11 @@ class Method:
         Whether its weights come with a proved least gain over a set of steering vectors.
     own : bool
         Whether it is this project's own, and so was designed on the built-in scenarios.
+    files : sequence of paths, default ()
+        Files that decide its results, such as trained weights. A change to one makes its rows
+        stale. A relative path starts at the folder of the plugin's file.
+    packages : sequence of str, default ()
+        Distributions that decide its results. A new version of one makes its rows stale.
     """
 
     name: str
@@ -109,6 +115,8 @@ class Method:
     validate: Callable[[Options], None] = _accept
     proves_gain: bool = False
     own: bool = False
+    files: Sequence[str | os.PathLike[str]] = ()
+    packages: Sequence[str] = ()
 
     def weights(self, observation: Observation, options: Options | None = None) -> Complex | None:
         """Run the method once.

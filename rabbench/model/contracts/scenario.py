@@ -1,6 +1,7 @@
 """A scenario draws observations, each with the truth that judges a method's weights."""
 
-from collections.abc import Callable, Mapping
+import os
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,6 +49,11 @@ class Scenario:
         Raise it whenever the draws change.
     recipe : mapping or None
         The plain data of the TOML file that the scenario was made from, if it was.
+    files : sequence of paths, default ()
+        Files that decide its results, such as trained weights. A change to one makes its rows
+        stale. A relative path starts at the folder of the plugin's file.
+    packages : sequence of str, default ()
+        Distributions that decide its results. A new version of one makes its rows stale.
     """
 
     name: str
@@ -56,6 +62,8 @@ class Scenario:
     snapshots: int = 30
     version: int = 1
     recipe: Mapping[str, Any] | None = None
+    files: Sequence[str | os.PathLike[str]] = ()
+    packages: Sequence[str] = ()
 
     def draw_run(self, seed: int, run: int, snr_db: float, snapshots: int | None = None) -> Draw:
         """Run number `run` of the series that `seed` names, the same whatever else is drawn.

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rabbench.harness.results.cells import Cell, CellRow, MethodEntry
+from rabbench.harness.results.cells import Cell, MethodEntry
 from rabbench.harness.results.manifest import Conditions, Manifest
+from rabbench.harness.results.record import CellRow
 from rabbench.harness.scoring.sinr.curves import sinr_curves
 from rabbench.harness.scoring.sinr.losses import cell_scores
 from rabbench.harness.scoring.sinr.tables import sinr_tables

@@ -4,8 +4,7 @@ import threading
 from dataclasses import replace
 from functools import lru_cache
 
-from rabbench.harness.results.cells import LOSS_DECIMALS, CellRow
-from rabbench.harness.results.record import JobRow
+from rabbench.harness.results.record import LOSS_DECIMALS, CellRow, JobRow
 from rabbench.harness.running.cells.draws import draw_runs, scenario_of
 from rabbench.harness.running.cells.selection import SelectedCell
 from rabbench.harness.running.cells.task import CellTask, Weighted

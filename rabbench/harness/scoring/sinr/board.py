@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from rabbench.harness.results.cells import LOSS_DECIMALS, CellRow
 from rabbench.harness.results.folder import ResultsFolder
+from rabbench.harness.results.record import LOSS_DECIMALS, CellRow
 from rabbench.harness.running.cells.draws import stored_truth
 from rabbench.harness.scoring.limits import Limited, at_shortest_limits
 from rabbench.harness.scoring.sinr.curves import Curves, sinr_curves

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rabbench.base.linalg import Real
-from rabbench.harness.results.cells import Cell, CellRow
+from rabbench.harness.results.cells import Cell
+from rabbench.harness.results.record import CellRow
 from rabbench.harness.scoring.board import grouped
 from rabbench.judge.assessment import Verdict
 from rabbench.judge.sinr import MOST_LOSS_DB
