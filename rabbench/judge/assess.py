@@ -1,4 +1,4 @@
-"""Measures everything about an attempt."""
+"""Measures an attempt. `verdict.decide` then turns the measurements into a verdict."""
 
 import math
 from dataclasses import replace
@@ -50,7 +50,7 @@ def assess(attempt: Attempt, known: KnownValues) -> Assessment:
             rank_one = test.passes(objective, attempt.accuracy.pass_mark)
 
     assessment = Assessment(
-        Verdict.ERROR,
+        Verdict.ERROR,  # Until `decide` has ruled.
         rule=RULE,
         claim=outcome.claim,
         solver_claim=_solver_claim(attempt),

@@ -26,7 +26,6 @@ class Truth:
 
     @classmethod
     def of(cls, draws: Sequence[Draw]) -> "Truth":
-        """The truth of these runs."""
         sensors = np.array([draw.observation.sensors for draw in draws])
         count, most = len(draws), sensors.max()
         signal, steering = np.zeros((count, most, most), complex), np.zeros((count, most), complex)

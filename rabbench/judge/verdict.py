@@ -1,4 +1,8 @@
-"""The rule from measurements to a verdict. `verify` runs it again on stored rows."""
+"""Where a verdict is decided: `_rule_on` goes from an answer's measurements to its verdict.
+
+`verify` runs the same rule again on stored rows. A job that gave no answer never comes here: its
+worker reports the timeout, the crash or the exception.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -29,7 +33,7 @@ def decide(measured: Assessment, known: KnownValues, accuracy: Accuracy) -> Asse
     """Derive `verdict`, `reason`, `error`, `known_value` and `ranked` from the other fields."""
     mark = accuracy.pass_mark
     bracket = known[measured.target or Target.QMI]
-    verdict, reason, error = _find(measured, bracket, mark)
+    verdict, reason, error = _rule_on(measured, bracket, mark)
     if measured.solver_claim and verdict != Verdict.VERIFIED and error is None:
         reason = _as_the_formulations(measured, reason)
     is_held_against = measured.target is not None and not bracket.is_infeasible
@@ -57,7 +61,8 @@ def _as_the_formulations(measured: Assessment, reason: str) -> str:
     return f"the solver said {measured.solver_claim}, and the formulation {reason}"
 
 
-def _find(measured: Assessment, bracket: Bracket, mark: float) -> _Ruling:
+def _rule_on(measured: Assessment, bracket: Bracket, mark: float) -> _Ruling:
+    """First the claim must fit the known value. Then the largest error must meet the pass mark."""
     claim = measured.claim or Claim.FAILED
     is_confident = claim not in (Claim.INEXACT, Claim.INEXACT_INFEASIBLE)
     mistaken = Verdict.WRONG if is_confident else Verdict.INACCURATE

@@ -33,7 +33,6 @@ class Tangents:
 
     @classmethod
     def at(cls, multipliers: Multipliers, frame: Frame) -> "Tangents":
-        """The tangents at these multipliers."""
         uncertainty = frame.uncertainty
         cheapest = frame.cheapest(multipliers)
         cost = response(cheapest, uncertainty)

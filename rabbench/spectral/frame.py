@@ -21,7 +21,6 @@ class Frame:
 
     @classmethod
     def of(cls, problem: Problem) -> "Frame":
-        """Decompose a problem's covariance."""
         values, basis = np.linalg.eigh(problem.covariance)
         return cls(values + problem.loading, basis, problem.uncertainty.in_basis(basis))
 

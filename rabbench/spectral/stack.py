@@ -5,23 +5,25 @@ their worst steering vector, α. The gain is then √r·cos(φ + α) in amplitud
 squared norm. The best weights are (R + λI)⁻¹â, at the λ that makes Rw point along the worst vector.
 If even λ = ∞ leaves Rw nearer to â than that, they are â itself.
 
-`problems/secular.py` solves the same equation for one problem, with the multipliers that the sets
+`model/problems/secular.py` solves the same equation for one problem, with the multipliers that
 A4 and A5 need. It is written for plain floats, which are faster there.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rabbench.base.linalg import EPSILON, Complex, Real
 from rabbench.spectral.direct import share_left_by_rounding
-from rabbench.spectral.roots import rising_roots
 
 # λ is sought this far beyond R's eigenvalues, in natural logarithms.
 _MARGIN = 25.0
 _TINY = 1e-280
 # Nearer to the edge of feasibility than this share of ‖â‖, rounding could spoil the gain.
 _EDGE = 1e-5
+_ROOT_TOLERANCE = 1e-11
+_MOST_STEPS = 80
 
 
 class StackOptimum(NamedTuple):
@@ -74,12 +76,12 @@ class _Loaded(NamedTuple):
     def mean(self, values: Real) -> Real:
         return np.einsum("nb,nb->b", self.shares, values)
 
-    def angles(self) -> tuple[Real, Real, Real, Real]:
-        """The parts of w and of Rw along â, what w has besides, and the norm of that."""
+    def angles(self) -> tuple[Real, Real, Real]:
+        """The parts of w and of Rw along â, and the norm of what w has besides."""
         passed, blocked = self.mean(self.passed), self.mean(self.blocked)
         # As passed + blocked = 1 this is passed less its mean, with no digits lost at either end.
         besides = self.passed * blocked - self.blocked * passed
-        return passed, blocked, besides, np.sqrt(self.mean(besides * besides) + _TINY)
+        return passed, blocked, np.sqrt(self.mean(besides * besides) + _TINY)
 
 
 def solve_balls(
@@ -121,7 +123,7 @@ def _best_loading(powers: Real, shares: Real, sizes: _Sizes, wanted: np.ndarray)
     def excess(log_loading: Real, problems: np.ndarray) -> Real:
         """The logarithm of tan(angle of Rw) / tan α, which rises with λ."""
         own = powers.take(problems, axis=1), shares.take(problems, axis=1)
-        passed, blocked, _, spread = _Loaded.at(log_loading, *own).angles()
+        passed, blocked, spread = _Loaded.at(log_loading, *own).angles()
         length = np.hypot(passed, spread)
         own_sizes = _Sizes(*(size[problems] for size in sizes))
         along, across = own_sizes.worst_vector(passed / length, spread / length)
@@ -131,7 +133,7 @@ def _best_loading(powers: Real, shares: Real, sizes: _Sizes, wanted: np.ndarray)
     log_loading = np.log(powers[0]) - _MARGIN
     problems = np.flatnonzero(wanted & (sizes.epsilon > 0))
     low, guess = log_loading[problems], np.log(powers[0, problems]) / 2
-    log_loading[problems] = rising_roots(excess, problems, low, np.full_like(low, _MARGIN), guess)
+    log_loading[problems] = _rising_roots(excess, problems, low, np.full_like(low, _MARGIN), guess)
     return log_loading
 
 
@@ -142,7 +144,7 @@ def _proved(
 
     Any robust w has |wᴴa| ≥ 1 for the worst vector a, so wᴴRw ≥ 1/(aᴴR⁻¹a): the lower bound.
     """
-    passed, blocked, _, spread = loaded.angles()
+    passed, blocked, spread = loaded.angles()
     length = np.hypot(passed, spread)
     cosine, sine = np.where(is_centre, 1, passed / length), np.where(is_centre, 0, spread / length)
     along, across = sizes.worst_vector(cosine, sine)
@@ -152,3 +154,32 @@ def _proved(
     slope = across / spread
     worst = (along - slope * blocked) + slope * loaded.blocked
     return weights, np.where(is_centre, upper, 1 / loaded.mean(worst * worst / powers)), upper
+
+
+def _rising_roots(
+    function: Callable[[Real, np.ndarray], Real], which: np.ndarray, low: Real, high: Real, x: Real
+) -> Real:
+    """Where ``function(x, which)`` turns positive between `low` and `high`, from the guesses `x`.
+
+    It takes secant steps, and halves the bracket wherever one would leave it or run away. SciPy's
+    `find_root` does this too, but its own work is three times that of a small stack's.
+    """
+    roots, open_places = x.copy(), np.arange(len(x))
+    value = function(x, which)
+    # The first step takes the slope to be 1.
+    before, value_before, longest = x - 1, value - 1, high - low
+    for _ in range(_MOST_STEPS):
+        low, high = np.where(value < 0, x, low), np.where(value < 0, high, x)
+        secant = x - value * (x - before) / (value - value_before)
+        is_good = (low <= secant) & (secant <= high) & (np.abs(secant - x) < longest)
+        following = roots[open_places] = np.where(is_good, secant, (low + high) / 2)
+        is_open = np.abs(following - x) > _ROOT_TOLERANCE
+        if not is_open.any():
+            break
+        stride = np.where(is_good, 2 * np.abs(following - x), high - low)
+        state: tuple[Any, ...] = open_places, which, low, high, x, value, following, stride
+        open_places, which, low, high, before, value_before, x, longest = (
+            part[is_open] for part in state
+        )
+        value = function(x, which)
+    return roots

@@ -12,8 +12,7 @@ from rabbench.model.contracts.formulation import Target
 from rabbench.spectral.boundary import Boundary, cut_slope
 from rabbench.spectral.direct import search_directly
 from rabbench.spectral.frame import Frame
-from rabbench.spectral.optimum import find_optimum
-from rabbench.spectral.projection import search_by_projection
+from rabbench.spectral.optimum import find_optimum, search_by_projection
 from tests.references import SIMULATED, gaussian, reference
 
 
