@@ -11,10 +11,10 @@ from typing import Any, BinaryIO, Literal
 import numpy as np
 
 from rabbench.base.errors import InputError
+from rabbench.base.formats.contents import naming
+from rabbench.base.formats.variable import reading
 from rabbench.base.linalg import Real
 from rabbench.base.text import counted
-from rabbench.beamforming.files.arrays.contents import naming
-from rabbench.beamforming.files.arrays.variable import reading
 
 # How sound files begin. Those that are neither WAV nor FLAC are known so as to be refused by name.
 _SIGNATURE = re.compile(

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from rabbench.base.errors import InputError
-from rabbench.beamforming.files.arrays.contents import choose, naming, read_variables
-from rabbench.beamforming.files.arrays.text_layout import counts
+from rabbench.base.formats.contents import choose, naming, read_variables
+from rabbench.base.formats.text_layout import counts
 from rabbench.beamforming.files.recording import variables_named
 
 _AXES = ({"x", "e", "east"}, {"y", "n", "north"}, {"z", "u", "up", "height"})

@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from rabbench.base.errors import InputError
-from rabbench.beamforming.design.measurement import Measurement, measure, sensor_axis
-from rabbench.beamforming.design.stack import Stack, is_stack, stack_of
-from rabbench.beamforming.files.arrays.contents import (
+from rabbench.base.formats.contents import (
     Variables,
     choose,
     listing,
     naming,
     read_variables,
 )
-from rabbench.beamforming.files.arrays.variable import Variable
+from rabbench.base.formats.variable import Variable
+from rabbench.beamforming.design.measurement import Measurement, measure, sensor_axis
+from rabbench.beamforming.design.stack import Stack, is_stack, stack_of
 
 # The names under which a file can give a part of the design, in any case and inside any struct.
 _NAMES = {

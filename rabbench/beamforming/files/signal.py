@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from rabbench.base.atomic import replacing
-from rabbench.base.linalg import Complex
-from rabbench.beamforming.files.arrays.sigmf_file import (
+from rabbench.base.formats.sigmf import (
     DATA,
     META,
     describe,
     is_sigmf,
     sigmf_inputs,
 )
+from rabbench.base.linalg import Complex
 from rabbench.beamforming.files.weights import WEIGHTS_SUFFIXES, encode_weights
 
 SIGNAL_SUFFIXES = (*WEIGHTS_SUFFIXES, ".sigmf", META, DATA)

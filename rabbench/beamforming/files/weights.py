@@ -9,9 +9,9 @@ import scipy.io
 
 from rabbench.base import validation
 from rabbench.base.errors import InputError
+from rabbench.base.formats.contents import Variables, choose, naming, read_variables
+from rabbench.base.formats.variable import Variable, combine
 from rabbench.base.linalg import Complex
-from rabbench.beamforming.files.arrays.contents import Variables, choose, naming, read_variables
-from rabbench.beamforming.files.arrays.variable import Variable, combine
 
 WEIGHTS_SUFFIXES = (".npy", ".mat", ".csv")
 

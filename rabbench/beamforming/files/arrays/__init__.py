@@ -1,1 +1,1 @@
-"""Reads the numeric arrays of any file that a user brings: NumPy, MATLAB, HDF5 or text."""
+"""Old paths, until their last importers have moved."""

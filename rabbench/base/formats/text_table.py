@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from rabbench.base.errors import InputError
-from rabbench.beamforming.files.arrays.text_cells import decode
-from rabbench.beamforming.files.arrays.text_layout import Layout, Line, counts, find_layout
-from rabbench.beamforming.files.arrays.variable import Variable, combine, pair_parts, require_fits
+from rabbench.base.formats.text_cells import decode
+from rabbench.base.formats.text_layout import Layout, Line, counts, find_layout
+from rabbench.base.formats.variable import Variable, combine, pair_parts, require_fits
 
 _POLAR_HEADING = re.compile(r"(?<![a-z])(?<!in.)(phase|angle|arg)(?![a-z])")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")

@@ -7,9 +7,9 @@ from itertools import dropwhile, takewhile
 from typing import NamedTuple
 
 from rabbench.base.errors import InputError
+from rabbench.base.formats.text_cells import Dialect, find_dialect
+from rabbench.base.formats.variable import pair_parts
 from rabbench.base.limits import MOST_SENSORS, too_many_sensors
-from rabbench.beamforming.files.arrays.text_cells import Dialect, find_dialect
-from rabbench.beamforming.files.arrays.variable import pair_parts
 
 # Lines and characters enough to tell the dialect.
 _SAMPLE_LINES = 60

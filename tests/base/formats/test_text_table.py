@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from rabbench.base.errors import InputError
-from rabbench.beamforming.files.arrays.text_table import read_table
+from rabbench.base.formats.text_table import read_table
 from tests.beamforming.files.samples import covariance, snapshots
 
 DATA = snapshots(4, 9).round(4)
@@ -179,6 +179,6 @@ def test_faults_are_placed(read, content, message):
 
 
 def test_too_many_sensors_are_refused_before_the_cells_are_read(read, monkeypatch):
-    monkeypatch.setattr("rabbench.beamforming.files.arrays.text_layout.MOST_SENSORS", 50)
+    monkeypatch.setattr("rabbench.base.formats.text_layout.MOST_SENSORS", 50)
     with pytest.raises(InputError, match="60 sensors"):
         read(("1," * 60 + "\n") * 99 + "x\n")

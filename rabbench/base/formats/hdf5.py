@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.beamforming.files.arrays.matlab import NUMERIC_CLASSES
-from rabbench.beamforming.files.arrays.variable import Variable, is_numeric, reading, require_fits
+from rabbench.base.formats.matlab import NUMERIC_CLASSES
+from rabbench.base.formats.variable import Variable, is_numeric, reading, require_fits
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _MATLAB_HEADER = b"MATLAB 7.3"

@@ -13,13 +13,13 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
-from rabbench.beamforming.files.arrays.matlab_elements import (
+from rabbench.base.formats.matlab_elements import (
     HEADER_BYTES,
     Extent,
     find_extents,
     require_sound,
 )
-from rabbench.beamforming.files.arrays.variable import Variable, reading, require_fits
+from rabbench.base.formats.variable import Variable, reading, require_fits
 
 NUMERIC_CLASSES = (
     "double",
