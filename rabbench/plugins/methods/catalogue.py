@@ -1,32 +1,21 @@
-"""The built-in methods."""
+"""The built-in methods, in the order of the listings."""
 
-from rabbench.plugins.methods.loading import (
-    DELAY_AND_SUM,
-    GLC,
-    LOADED,
-    MVDR,
-    TAPERED,
-    WHITE_NOISE_GAIN,
-)
-from rabbench.plugins.methods.reconstruction import MAX_ENTROPY, RECONSTRUCTION
-from rabbench.plugins.methods.split.methods import SPLIT, SPLIT_QMI
-from rabbench.plugins.methods.subspace import EIGENSPACE
-from rabbench.plugins.methods.worst_case import DCRCB, LITTLE_PRIOR, QMI, WORST_CASE
+from rabbench.plugins.methods import capon, reconstruction, split, worst_case
 
 METHODS = (
-    DELAY_AND_SUM,
-    MVDR,
-    LOADED,
-    TAPERED,
-    WHITE_NOISE_GAIN,
-    EIGENSPACE,
-    WORST_CASE,
-    DCRCB,
-    LITTLE_PRIOR,
-    GLC,
-    RECONSTRUCTION,
-    MAX_ENTROPY,
-    QMI,
-    SPLIT,
-    SPLIT_QMI,
+    capon.DELAY_AND_SUM,
+    capon.MVDR,
+    capon.LOADED,
+    capon.TAPERED,
+    capon.WHITE_NOISE_GAIN,
+    capon.EIGENSPACE,
+    worst_case.WORST_CASE,
+    worst_case.DCRCB,
+    worst_case.LITTLE_PRIOR,
+    capon.GLC,
+    reconstruction.RECONSTRUCTION,
+    reconstruction.MAX_ENTROPY,
+    worst_case.QMI,
+    split.SPLIT,
+    split.SPLIT_QMI,
 )

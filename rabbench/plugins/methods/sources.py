@@ -28,11 +28,12 @@ class Sources(NamedTuple):
         return np.asarray((unmixing * self.powers) @ unmixing.conj().T, complex)
 
 
-def find_sources(covariance: Complex, snapshots: int) -> Sources:
+def find_sources(covariance: Complex, snapshots: int | None) -> Sources:
     """Count the eigenvalues that stand above the edge of the noise's Marchenko-Pastur law."""
     values, vectors = np.linalg.eigh(covariance)
     values, vectors = np.maximum(values[::-1], SINGULAR * values[-1]), vectors[:, ::-1]
     sensors = len(values)
+    snapshots = snapshots or USUAL_SNAPSHOTS_PER_SENSOR * sensors
     k = np.arange(min(sensors, snapshots))
     # The noise power if there are k sources, and how far eigenvalue k stands above that of k + 1.
     noise = snapshots * np.cumsum(values[::-1])[::-1][k] / ((sensors - k) * (snapshots - k))
@@ -46,4 +47,4 @@ def find_sources(covariance: Complex, snapshots: int) -> Sources:
 
 def estimate_noise_power(covariance: Complex, snapshots: int | None) -> float:
     """The power on one sensor of what is left once the sources are taken out."""
-    return find_sources(covariance, snapshots or USUAL_SNAPSHOTS_PER_SENSOR * len(covariance)).noise
+    return find_sources(covariance, snapshots).noise

@@ -6,7 +6,7 @@ import pytest
 from rabbench.judge.truth import Truth
 from rabbench.model.arrays.sensors import SensorArray
 from rabbench.plugins.methods.sources import find_sources
-from rabbench.plugins.methods.split.methods import SPLIT, SPLIT_QMI
+from rabbench.plugins.methods.split import SPLIT, SPLIT_QMI
 from rabbench.plugins.scenarios.setting import Setting
 
 

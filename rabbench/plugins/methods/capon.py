@@ -1,4 +1,4 @@
-"""Capon's beamformer R⁻¹â, and the methods that make it robust by adding to R's diagonal.
+"""Capon's beamformer R⁻¹â, made robust by adding to R's diagonal or by a projection.
 
 R is the sample covariance of T snapshots on N sensors, and â the presumed steering vector.
 """
@@ -9,11 +9,13 @@ import numpy as np
 from scipy.optimize import brentq
 
 from rabbench.base import validation
+from rabbench.base.errors import InputError
 from rabbench.base.linalg import Complex, squared_norm
 from rabbench.model.contracts.backend import Options
 from rabbench.model.contracts.method import Method, Observation
 from rabbench.model.problems.problem import SINGULAR
-from rabbench.plugins.methods.needs import no_line, no_snapshots, singular_covariance
+from rabbench.plugins.methods.needs import no_count, no_line, no_snapshots, singular_covariance
+from rabbench.plugins.methods.sources import find_sources
 
 
 def _capon(observation: Observation, covariance: Complex, loading: float = 0.0) -> Complex:
@@ -79,6 +81,27 @@ def _glc(observation: Observation, options: Options) -> Complex:
     return _capon(observation, (1 - shrinkage) * covariance, shrinkage)
 
 
+def _eigenspace(observation: Observation, options: Options) -> Complex:
+    """R⁻¹EEᴴâ, with E the eigenvectors of R's K largest eigenvalues.
+
+    K is `sources`. If that is 0, it is estimated, and with no source found the weights are â.
+    """
+    if not (count := options["sources"]):
+        if observation.count is None:
+            raise InputError(f"eigenspace cannot count the sources: {no_count(observation)}.")
+        count = len(find_sources(observation.covariance, observation.count).powers)
+    if not count:
+        return observation.steering
+    powers, basis = np.linalg.eigh(observation.covariance)
+    powers, basis = np.maximum(powers[-count:], SINGULAR * powers[-1]), basis[:, -count:]
+    return np.asarray(basis @ (basis.conj().T @ observation.steering / powers), complex)
+
+
+def _validate_count(options: Options) -> None:
+    if options["sources"] < 0:
+        raise InputError("eigenspace's option sources is a count, or 0 to estimate it.")
+
+
 def _validate(options: Options) -> None:
     for name, value in options.items():
         validation.real_number(f"The option {name}", value, at_least=0)
@@ -123,4 +146,12 @@ GLC = Method(
     "A loading chosen from the data, by shrinking the covariance.",
     citation="Du, Li and Stoica 2010",
     unsuited=no_snapshots,
+)
+EIGENSPACE = Method(
+    "eigenspace",
+    _eigenspace,
+    "Capon's beamformer within the subspace of the sources.",
+    {"sources": 0},
+    "Feldman and Griffiths 1994",
+    validate=_validate_count,
 )

@@ -1,1 +1,0 @@
-"""This project's own methods, which divide the sources' subspace between signal and interferers."""
