@@ -39,7 +39,8 @@ def beams() -> Figure:
         axes.axvline(LOOK, color=style.GREY, linestyle=":", label="assumed direction")
         axes.plot([signal], gain([signal]), "o", color=style.PALETTE[2], label="wanted signal")
         axes.plot(interferers, gain(interferers), "X", color=style.PALETTE[1], label="interferer")
-        style.dress(axes, "Direction (degrees)", "Gain (dB)" * (axes is figure.axes[0]), title)
+        ylabel = "Gain (dB)" if axes is figure.axes[0] else ""
+        style.dress(axes, "Direction (degrees)", ylabel, title)
     figure.legend(
         *axes.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
     )

@@ -102,7 +102,7 @@ def choose_methods(
     for name in dict.fromkeys(map(str.upper, sets)):
         if name not in SET_NAMES:
             raise unknown_name("set", name, SET_NAMES)
-        paper = dict.fromkeys(["socp"] * (name == "A1") + ["qmi", "mvdr-rab"])
+        paper = dict.fromkeys(["socp", "qmi", "mvdr-rab"] if name == "A1" else ["qmi", "mvdr-rab"])
         methods += [Curve(label, name, solver) for label, solver in (paper | backends).items()]
     return tuple(methods)
 

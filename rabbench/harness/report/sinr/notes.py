@@ -81,9 +81,10 @@ def _left_out(board: SinrBoard) -> Iterator[str]:
 
 
 def _few(names: set[str]) -> str:
-    more = len(names) - 5
-    return ", ".join(sorted(names)[:5]) + f" and {more} more" * (more > 0)
+    first, more = ", ".join(sorted(names)[:5]), len(names) - 5
+    return f"{first} and {more} more" if more > 0 else first
 
 
 def _range(values: Sequence[float]) -> str:
-    return f"{min(values):g}" + f" to {max(values):g}" * (max(values) > min(values))
+    low, high = min(values), max(values)
+    return f"{low:g} to {high:g}" if high > low else f"{low:g}"

@@ -10,7 +10,7 @@ from rabbench.harness.results.record import LOSS_DECIMALS, CellRow
 from rabbench.harness.running.cells.draws import stored_truth
 from rabbench.harness.scoring.limits import Limited, at_shortest_limits
 from rabbench.harness.scoring.sinr.curves import Curves, sinr_curves
-from rabbench.harness.scoring.sinr.losses import CellScore, cell_scores
+from rabbench.harness.scoring.sinr.losses import CellScore, cell_scores, counted_losses
 from rabbench.harness.scoring.sinr.tables import SinrTable, sinr_tables
 from rabbench.judge.assessment import Verdict
 
@@ -36,7 +36,7 @@ class SinrBoard:
 
     def _with_fallback(self, row: CellRow) -> CellRow:
         """A row that only the board's limits make a failure was stored with no fallback losses."""
-        if row.losses or row.fallback_losses or row.verdict == Verdict.SKIPPED:
+        if counted_losses(row) or row.fallback_losses or row.verdict == Verdict.SKIPPED:
             return row
         truth = stored_truth(self.results.path, self.results.manifest.cells[row.fingerprint])
         return replace(row, fallback_losses=tuple(truth.fallback_losses.round(LOSS_DECIMALS)))
@@ -64,5 +64,5 @@ def load_sinr_boards(folders: Iterable[ResultsFolder]) -> list[SinrBoard]:
     for results in (each for each in folders if each.manifest.is_evaluation):
         name = f"{_NAME}, {results.path.resolve().name}" if boards else _NAME
         seen[name] += 1
-        boards.append(SinrBoard(results, name + f" {seen[name]}" * (seen[name] > 1)))
+        boards.append(SinrBoard(results, f"{name} {seen[name]}" if seen[name] > 1 else name))
     return boards

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from rabbench.base.linalg import Real
 from rabbench.harness.results.cells import Cell
 from rabbench.harness.results.record import CellRow
 from rabbench.harness.scoring.board import grouped
+from rabbench.harness.scoring.statistics import Interval, mean_interval
 from rabbench.judge.assessment import Verdict
 from rabbench.judge.sinr import MOST_LOSS_DB
 
@@ -35,26 +37,59 @@ class CellScore:
     @property
     def standard_error(self) -> float | None:
         """That of the mean loss, if there is more than one run."""
-        runs = len(self.losses)
-        return float(self.losses.std(ddof=1)) / math.sqrt(runs) if runs > 1 else None
+        return standard_error(self.losses)
+
+    @property
+    def seconds(self) -> float | None:
+        """The method's time for one run. A job that was cut off does not say how many it made."""
+        row = self.row
+        if row.verdict == Verdict.TIMEOUT or not row.losses:
+            return None
+        return row.seconds and row.seconds / self.cell.runs
+
+
+class Difference(NamedTuple):
+    """How much more one method loses than another, in dB. Too few runs give no `interval`."""
+
+    mean: float
+    interval: Interval | None
 
 
 def cell_scores(cells: Mapping[str, Cell], rows: Iterable[CellRow]) -> list[CellScore]:
     """A score for each row that was not skipped, by scenario, snapshots and SNR."""
     ran = grouped((it for it in rows if it.verdict != Verdict.SKIPPED), lambda it: it.fingerprint)
-    scenarios = list(dict.fromkeys(cell.scenario for cell in cells.values()))
+    scenarios = dict.fromkeys(cell.scenario for cell in cells.values())
+    order = {scenario: index for index, scenario in enumerate(scenarios)}
     ordered = sorted(
-        cells.items(),
-        key=lambda it: (scenarios.index(it[1].scenario), it[1].snapshots, it[1].snr_db),
+        cells.items(), key=lambda it: (order[it[1].scenario], it[1].snapshots, it[1].snr_db)
     )
     return [score for key, cell in ordered if key in ran for score in _scores(cell, ran[key])]
+
+
+def paired_difference(
+    scores: Iterable[CellScore], others: Iterable[CellScore]
+) -> Difference | None:
+    """The losses of `scores` less those of `others`, draw by draw, if they share a cell."""
+    theirs = {it.row.fingerprint: it.losses for it in others}
+    gaps = [it.losses - theirs[it.row.fingerprint] for it in scores if it.row.fingerprint in theirs]
+    if not gaps:
+        return None
+    # Run r has one seed in every cell, so its mean over them is one sample.
+    by_run = np.mean(gaps, axis=0)
+    return Difference(float(by_run.mean()), mean_interval(by_run))
+
+
+def standard_error(samples: Real) -> float | None:
+    """That of their mean, if there is more than one."""
+    count = len(samples)
+    return float(samples.std(ddof=1)) / math.sqrt(count) if count > 1 else None
 
 
 def _scores(cell: Cell, rows: Sequence[CellRow]) -> Iterator[CellScore]:
     """Giving up must never pay, so a run with no weights costs as much as the worst on that draw,
     and at least delay-and-sum's loss.
     """
-    own = np.array([_padded(row.losses, cell.runs) for row in rows])
+    own = np.array([_padded(counted_losses(row), cell.runs) for row in rows])
     fallbacks = [_padded(row.fallback_losses, cell.runs) for row in rows]
     worst = np.fmax.reduce([*own, *fallbacks])
     charged = np.where(np.isnan(own), np.nan_to_num(worst, nan=MOST_LOSS_DB), own)
@@ -62,6 +97,11 @@ def _scores(cell: Cell, rows: Sequence[CellRow]) -> Iterator[CellScore]:
     for index, row in enumerate(rows):
         failed = int(np.isnan(own[index]).sum())
         yield CellScore(cell, row, charged[index], failed, float(means[index] - means.min()))
+
+
+def counted_losses(row: CellRow) -> Sequence[float | None]:
+    """A job that passed a limit fails whole, although its row keeps the runs that it finished."""
+    return () if row.verdict in (Verdict.TIMEOUT, Verdict.OUT_OF_MEMORY) else row.losses
 
 
 def _padded(losses: Sequence[float | None], runs: int) -> Real:
