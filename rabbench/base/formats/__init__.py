@@ -1,1 +1,1 @@
-"""Reads the numeric arrays of any file that a user brings: NumPy, MATLAB, HDF5 or text."""
+"""Reads the numeric arrays of users' files: a module for each format, listed in `contents`."""

@@ -1,34 +1,30 @@
-"""Lists the numeric arrays of any file. But for SigMF, its first bytes decide the format."""
+"""Lists the numeric arrays of any file, and chooses among them."""
 
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from numpy.lib import format as npy
 
-from rabbench.base.archive import npy_header
 from rabbench.base.errors import InputError, unknown_name
+from rabbench.base.formats.acoular import acoular_variables, is_xml
 from rabbench.base.formats.hdf5 import hdf5_variables, is_hdf5
 from rabbench.base.formats.matlab import is_matlab, matlab_variables
+from rabbench.base.formats.numpy_files import is_numpy, numpy_variables
 from rabbench.base.formats.sigmf import is_sigmf, sigmf_variables
 from rabbench.base.formats.text_table import read_table
-from rabbench.base.formats.variable import (
-    Variable,
-    combine,
-    is_numeric,
-    pair_parts,
-    reading,
+from rabbench.base.formats.variable import Variable, Variables, combine, pair_parts
+
+# A format is a test of a file's first bytes, and a reader. The first that fits is taken, and a
+# file that fits none is read as text. SigMF has no such bytes, and is known by its name.
+FORMATS = (
+    (is_numpy, numpy_variables),
+    (is_hdf5, hdf5_variables),
+    (is_matlab, matlab_variables),
+    (is_xml, acoular_variables),
 )
 
-Variables = dict[str, Variable]
-
-_NO_PICKLES = (
-    "It holds pickled Python objects, which are never loaded because they can run code. "
-    "Save plain arrays with numpy.save or numpy.savez."
-)
 _SHOWN = 12
 
 
@@ -54,19 +50,10 @@ def read_variables(path: Path, *, find_counters: bool = True) -> Variables:
         raise InputError("It is a pipe or a device. Save the data to a file first.")
     if not head:
         raise InputError("The file is empty.")
-    if head.startswith(npy.MAGIC_PREFIX):
-        variables = _npy_variables(path)
-    elif head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        variables = _npz_variables(path)
-    elif is_hdf5(head):
-        variables = hdf5_variables(path)
-    elif is_matlab(head):
-        variables = matlab_variables(path)
-    elif head.startswith((b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")):
-        raise InputError(_NO_PICKLES)
-    else:
-        variables = {"": read_table(path, find_counters=find_counters)}
-    return _join_parts(variables)
+    for fits, read in FORMATS:
+        if fits(head):
+            return _join_parts(read(path))
+    return {"": read_table(path, find_counters=find_counters)}
 
 
 def choose(
@@ -101,44 +88,6 @@ def listing(variables: Variables, names: list[str]) -> str:
 
 def _printable(name: str) -> str:
     return name if name.isprintable() else repr(name)
-
-
-def _npy_variables(path: Path) -> Variables:
-    def fetch() -> np.ndarray:
-        with reading("an npy file"):
-            return np.load(path, allow_pickle=False)
-
-    with reading("an npy file"), path.open("rb") as stream:
-        shape, dtype = npy_header(stream)
-    if dtype.hasobject:
-        raise InputError(_NO_PICKLES)
-    if not is_numeric(dtype):
-        raise InputError(f"It holds {dtype} where a plain array of numbers should be.")
-    return {"": Variable.stored(shape, dtype, fetch)}
-
-
-def _npz_variables(path: Path) -> Variables:
-    def fetch(member: str) -> np.ndarray:
-        with reading("an npz file"), zipfile.ZipFile(path) as archive, archive.open(member) as data:
-            return npy.read_array(data, allow_pickle=False)
-
-    headers = {}
-    with reading("an npz file"), zipfile.ZipFile(path) as archive:
-        for member in archive.namelist():
-            if member.endswith(".npy"):
-                with archive.open(member) as stream:
-                    headers[member] = npy_header(stream)
-    if not headers:
-        raise InputError("It is a zip file or a workbook with no arrays. Save the data as CSV.")
-    variables = {
-        member.removesuffix(".npy"): Variable.stored(shape, dtype, partial(fetch, member))
-        for member, (shape, dtype) in headers.items()
-        if is_numeric(dtype)
-    }
-    pickled = any(dtype.hasobject for _, dtype in headers.values())
-    if pickled and not any(variable.lengths for variable in variables.values()):
-        raise InputError(_NO_PICKLES)
-    return variables
 
 
 def _join_parts(variables: Variables) -> Variables:

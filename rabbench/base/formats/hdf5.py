@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rabbench.base.formats.matlab import NUMERIC_CLASSES
-from rabbench.base.formats.variable import Variable, is_numeric, reading, require_fits
+from rabbench.base.formats.variable import Variable, Variables, is_numeric, reading, require_fits
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _MATLAB_HEADER = b"MATLAB 7.3"
@@ -20,7 +20,7 @@ def is_hdf5(head: bytes) -> bool:
     return head.startswith((_SIGNATURE, _MATLAB_HEADER)) or head.startswith(_SIGNATURE, 512)
 
 
-def hdf5_variables(path: Path) -> dict[str, Variable]:
+def hdf5_variables(path: Path) -> Variables:
     """The numeric arrays, named and oriented as the program that saved them shows them."""
     import h5py
 

@@ -17,9 +17,9 @@ from rabbench.base.formats.matlab_elements import (
     HEADER_BYTES,
     Extent,
     find_extents,
-    require_sound,
+    require_whole,
 )
-from rabbench.base.formats.variable import Variable, reading, require_fits
+from rabbench.base.formats.variable import Variable, Variables, reading, require_fits
 
 NUMERIC_CLASSES = (
     "double",
@@ -39,7 +39,7 @@ def is_matlab(head: bytes) -> bool:
     return any(code < 1053 and flag < 2 and 0 < name < 65 for code, _, _, flag, name in starts)
 
 
-def matlab_variables(path: Path) -> dict[str, Variable]:
+def matlab_variables(path: Path) -> Variables:
     """The numeric arrays, under names such as `X`, `run.X` and `runs{2}`."""
     variables = {}
     with reading(_KIND):
@@ -62,7 +62,7 @@ def matlab_variables(path: Path) -> dict[str, Variable]:
 def _load(path: Path, name: str, extent: Extent | None) -> np.ndarray:
     with reading(_KIND), path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
         if extent:
-            require_sound(path, extent)
+            require_whole(path, extent)
         value = scipy.io.loadmat(stream, variable_names=[name])[name]
         if isinstance(value, str):  # SciPy's way to report a variable that it could not read.
             raise ValueError(value)

@@ -51,7 +51,7 @@ def find_extents(path: Path) -> list[Extent]:
     return extents
 
 
-def require_sound(path: Path, extent: Extent) -> None:
+def require_whole(path: Path, extent: Extent) -> None:
     """Raise unless every array of the variable has the parts that SciPy will read from it."""
     elements = _elements(_content(path, extent), extent.order)
     for kind, body in elements:

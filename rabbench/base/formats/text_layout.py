@@ -36,6 +36,7 @@ class Line(NamedTuple):
 class Layout:
     """The `body` has the rows of numbers, each of `width` cells, and `labels` are the columns that
     hold none of the data. `header` has a name for every column, in lower case, or is empty.
+    `above` are the lines before the body.
     """
 
     dialect: Dialect
@@ -43,6 +44,7 @@ class Layout:
     width: int
     header: list[str]
     labels: set[int]
+    above: list[Line]
 
 
 def find_layout(text: str) -> Layout:
@@ -62,8 +64,9 @@ def find_layout(text: str) -> Layout:
     body = list(dropwhile(lambda line: not _is_data(line, width, dialect), rows))
     if not widths or not body:
         raise InputError("It has no rows of numbers such as 1.5, 1+2i or (1+2j).")
-    header = _header([line for line in lines if line.number < body[0].number], body, width, dialect)
-    return Layout(dialect, body, width, header, _label_columns(header, body, width, dialect))
+    above = [line for line in lines if line.number < body[0].number]
+    header = _header(above, body, width, dialect)
+    return Layout(dialect, body, width, header, _label_columns(header, body, width, dialect), above)
 
 
 def counts(values: list[complex | None]) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from rabbench.base.errors import InputError
 from rabbench.base.formats.text_cells import decode
 from rabbench.base.formats.text_layout import Layout, Line, counts, find_layout
-from rabbench.base.formats.variable import Variable, combine, pair_parts, require_fits
+from rabbench.base.formats.variable import Captions, Variable, combine, pair_parts, require_fits
 
 _POLAR_HEADING = re.compile(r"(?<![a-z])(?<!in.)(phase|angle|arg)(?![a-z])")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -41,7 +41,14 @@ def read_table(path: Path, *, find_counters: bool) -> Variable:
         return Variable.holding(_join_columns(table, names, pairs), notes)
     if find_counters:
         return Variable.holding(_without_counters(table, notes), notes)
-    return replace(Variable.holding(table, notes), headings=tuple(names))
+    return replace(Variable.holding(table, notes), captions=_captions(layout, names))
+
+
+def _captions(layout: Layout, names: list[str]) -> Captions:
+    rows = [layout.dialect.split(line.text.lower()) for line in layout.body]
+    header = layout.header or [""] * layout.width
+    labels = [(header[c], tuple(row[c] for row in rows)) for c in sorted(layout.labels)]
+    return Captions(tuple(names), tuple(labels), tuple(line.text.lower() for line in layout.above))
 
 
 def _refuse_grouped_digits(layout: Layout) -> None:

@@ -16,14 +16,32 @@ _PART_WORDS = (("real", "imaginary"), ("real", "imag"), ("re", "im"), ("r", "i")
 
 
 @dataclass(frozen=True)
+class Captions:
+    """The words around a table, in lower case.
+
+    `headings` name its columns of numbers. `labels` are the columns that were left out, each as its
+    heading and its cells, and `above` are the lines before the numbers.
+    """
+
+    headings: tuple[str, ...] = ()
+    labels: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    above: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Variable:
-    """`size` is its bytes once unpacked, and `notes` say what the reader assumed."""
+    """`size` is its bytes once unpacked. `notes` say what the reader assumed, and `warnings` what
+    the user should look into.
+    """
 
     shape: tuple[int, ...]
     size: int
     fetch: Callable[[], np.ndarray]
     notes: tuple[str, ...] = ()
-    headings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    captions: Captions = Captions()
+    # Of a square table in text: how far the rounding of its digits may have moved each entry.
+    rounding: Callable[[], np.ndarray] | None = None
     # Given only by a format that says which axis is time.
     sensors: int | None = None
 
@@ -52,6 +70,9 @@ class Variable:
         if fields := part_fields(array.dtype):
             return combine(array[fields[0]], array[fields[1]])
         return array
+
+
+Variables = dict[str, Variable]
 
 
 def require_fits(size: int) -> None:

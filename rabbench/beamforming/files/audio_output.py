@@ -8,6 +8,7 @@ from typing import BinaryIO
 import numpy as np
 
 from rabbench.base.atomic import replacing
+from rabbench.base.errors import InputError
 from rabbench.base.linalg import Real
 
 AUDIO_SUFFIXES = (".wav", ".flac")
@@ -15,6 +16,16 @@ AUDIO_SUFFIXES = (".wav", ".flac")
 # Beyond this many samples of four bytes, WAV's header cannot state the length, and RF64's can.
 _MOST_WAV_SAMPLES = 10**9
 _FLAC_FULL_SCALE = 1 - 2**-23
+
+
+def require_audio_rate(path: Path, rate: int) -> None:
+    """Refuse an output file whose format cannot hold this many samples a second."""
+    # FLAC's frames state the rate in 16 bits, as hertz or as tens of hertz.
+    if path.suffix.lower() == ".flac" and rate >= 2**16 and (rate % 10 or rate // 10 >= 2**16):
+        raise InputError(
+            f"{path}: FLAC cannot hold a sample rate of {rate:,} Hz. Above 65,535 Hz it takes only "
+            "multiples of 10, up to 655,350. Write a .wav file."
+        )
 
 
 def write_audio(
@@ -25,6 +36,7 @@ def write_audio(
     A WAV file holds floating-point samples, which can exceed full scale. A FLAC file cannot, so
     sound that would is made a second time, and turned down.
     """
+    require_audio_rate(path, rate)
     is_flac = path.suffix.lower() == ".flac"
     kind = "FLAC" if is_flac else "WAV" if length <= _MOST_WAV_SAMPLES else "RF64"
     with replacing(path) as stream:

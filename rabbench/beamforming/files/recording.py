@@ -8,13 +8,13 @@ import numpy as np
 
 from rabbench.base.errors import InputError
 from rabbench.base.formats.contents import (
-    Variables,
     choose,
     listing,
     naming,
     read_variables,
 )
-from rabbench.base.formats.variable import Variable
+from rabbench.base.formats.sigmf import is_sigmf
+from rabbench.base.formats.variable import Variable, Variables
 from rabbench.beamforming.design.measurement import Measurement, measure, sensor_axis
 from rabbench.beamforming.design.stack import Stack, is_stack, stack_of
 
@@ -28,11 +28,15 @@ _NAMES = {
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """`extras` has the file's positions, wavelength and steering, where it gives them."""
+    """`extras` has the file's positions, wavelength and steering, where it gives them.
+
+    `in_metres` says that its format fixes their unit.
+    """
 
     data: Measurement | Stack
     extras: dict[str, np.ndarray]
     notes: tuple[str, ...]
+    in_metres: bool
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,8 @@ def read_recording(path: Path, how: Reading | None = None, hint: int | None = No
         matrices = [name for name, array in variables.items() if _is_matrix(array.lengths)]
         # A vector may be a single snapshot.
         vectors = [it for it in variables if len(variables[it].lengths) == 1]
-        matrices = matrices or vectors * (how.sensors is not None or len(variables) == 1)
+        if not matrices and (how.sensors is not None or len(variables) == 1):
+            matrices = vectors
         fitting = [name for name in matrices if name not in reserved] or matrices
         name = choose(
             variables, fitting, "a matrix of data", "Choose with --variable.", how.variable
@@ -78,7 +83,8 @@ def read_recording(path: Path, how: Reading | None = None, hint: int | None = No
         notes.insert(0, f"The data is the variable {listing(variables, [name])}.")
     if unused := [other for other in variables if other != name and other not in used.values()]:
         notes.append(f"Not used: {listing(variables, unused)}.")
-    return Recording(content, extras, tuple(notes))
+    content = replace(content, doubts=(*data.warnings, *content.doubts))
+    return Recording(content, extras, tuple(notes), is_sigmf(path))
 
 
 def _load(data: Variable, how: Reading, hint: int | None) -> Measurement | Stack:

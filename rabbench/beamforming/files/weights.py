@@ -1,4 +1,4 @@
-"""Files with one complex number a channel: weights, or a measured steering vector."""
+"""Files with one complex number a channel: weights, or measured steering vectors."""
 
 import io
 import json
@@ -9,8 +9,8 @@ import scipy.io
 
 from rabbench.base import validation
 from rabbench.base.errors import InputError
-from rabbench.base.formats.contents import Variables, choose, naming, read_variables
-from rabbench.base.formats.variable import Variable, combine
+from rabbench.base.formats.contents import choose, naming, read_variables
+from rabbench.base.formats.variable import Variable, Variables, combine
 from rabbench.base.linalg import Complex
 
 WEIGHTS_SUFFIXES = (".npy", ".mat", ".csv")
@@ -40,17 +40,35 @@ def encode_weights(weights: Complex, suffix: str, name: str = "weights") -> byte
 def read_vector(path: Path, role: str, variable: str | None = None) -> Complex:
     """The "weights" or the "steering" in a file: a row, a column, or two columns of parts."""
     with naming(path):
-        variables = _json_variables(path, role) or read_variables(path)
-        vectors = [name for name, array in variables.items() if len(array.lengths) == 1]
-        pairs = [name for name, array in variables.items() if _is_pair(array.lengths)]
-        usual = [n for n in vectors + pairs if n.rpartition(".")[2].lower() in _USUAL_NAMES[role]]
-        cure = "Choose with --weights-variable." if role == "weights" else f"Name one {role!r}."
-        name = choose(variables, usual or vectors + pairs, f"the {role}", cure, variable)
-        found = variables[name]
-        if len(found.lengths) != 1 and not _is_pair(found.lengths):
-            raise InputError(f"The {role} must be a vector, but the shape is {found.shape}.")
-        array = np.squeeze(found.load())
-        return validation.vector(role, _from_parts(array, role) if array.ndim == 2 else array)
+        return _as_vector(_find(path, role, variable), role)
+
+
+def read_steering(path: Path) -> Complex:
+    """One steering vector, or a matrix with one for each frequency bin, either way round."""
+    with naming(path):
+        array = _find(path, "steering", None)
+        if array.ndim == 2 and (np.iscomplexobj(array) or not _is_pair(array.shape)):
+            return validation.finite_array("steering", array)
+        return _as_vector(array, "steering")
+
+
+def _find(path: Path, role: str, variable: str | None) -> np.ndarray:
+    """The array with the role's usual name, or else the only vector, or else the only matrix."""
+    variables = _json_variables(path, role) or read_variables(path)
+    arrays = [name for name, array in variables.items() if len(array.lengths) in (1, 2)]
+    usual = [name for name in arrays if name.rpartition(".")[2].lower() in _USUAL_NAMES[role]]
+    vectors = [
+        name for name in arrays if len(shape := variables[name].lengths) == 1 or _is_pair(shape)
+    ]
+    cure = "Choose with --weights-variable." if role == "weights" else f"Name one {role!r}."
+    fitting = [name for name in usual if name in vectors] or usual or vectors or arrays
+    return np.squeeze(variables[choose(variables, fitting, f"the {role}", cure, variable)].load())
+
+
+def _as_vector(array: np.ndarray, role: str) -> Complex:
+    if array.ndim != 1 and not _is_pair(array.shape):
+        raise InputError(f"The {role} must be a vector, but the shape is {array.shape}.")
+    return validation.vector(role, _from_parts(array, role) if array.ndim == 2 else array)
 
 
 def _is_pair(lengths: tuple[int, ...]) -> bool:
