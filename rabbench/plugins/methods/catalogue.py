@@ -15,6 +15,8 @@ METHODS = (
     capon.GLC,
     reconstruction.RECONSTRUCTION,
     reconstruction.MAX_ENTROPY,
+    reconstruction.INTERSECTION,
+    reconstruction.URGLQ,
     worst_case.QMI,
     split.SPLIT,
     split.SPLIT_QMI,

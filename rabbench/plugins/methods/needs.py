@@ -5,6 +5,7 @@ import numpy as np
 from rabbench.base.errors import option
 from rabbench.model.contracts.method import Observation
 from rabbench.model.problems.problem import SINGULAR
+from rabbench.plugins.methods.directions import MOST_GRID, grid_size
 
 
 def no_snapshots(observation: Observation) -> str | None:
@@ -31,6 +32,13 @@ def no_sector(observation: Observation) -> str | None:
 def no_line(observation: Observation) -> str | None:
     """Some methods scan one angle."""
     return None if observation.array.is_line else "it needs a line array"
+
+
+def cannot_locate(observation: Observation) -> str | None:
+    """Some methods count the sources, search the sky for them, and compare with the sector."""
+    if grid_size(observation.array) > MOST_GRID:
+        return f"at {observation.array.aperture:.0f} wavelengths the array is too wide to scan"
+    return no_sector(observation) or no_count(observation)
 
 
 def singular_covariance(observation: Observation) -> str | None:

@@ -28,12 +28,10 @@ from rabbench.model.contracts.method import Method, Observation
 from rabbench.model.problems.problem import PAPER_LOADING, SINGULAR, Problem
 from rabbench.plugins.backends.native import NATIVE
 from rabbench.plugins.methods.directions import (
-    MOST_GRID,
     degrees_outside,
     find_directions,
     grating_lobe,
     grid,
-    grid_size,
     responses,
 )
 from rabbench.plugins.methods.from_formulation import (
@@ -42,7 +40,7 @@ from rabbench.plugins.methods.from_formulation import (
     uncertainty_set,
     validate_set,
 )
-from rabbench.plugins.methods.needs import no_count, no_sector
+from rabbench.plugins.methods.needs import cannot_locate
 from rabbench.plugins.methods.sources import Sources, find_sources
 
 _MARGIN = {"margin": 3.5}
@@ -210,19 +208,15 @@ def _warn_of_grating_lobe(observation: Observation) -> None:
         )
 
 
-def _unsuited(observation: Observation) -> str | None:
-    if grid_size(observation.array) > MOST_GRID:
-        return f"at {observation.array.aperture:.0f} wavelengths the array is too wide to scan"
-    return no_sector(observation) or no_count(observation)
-
-
 def _validate(options: Options) -> None:
     validate_set(options)
     if not 0 <= options["margin"] <= 90:
         raise InputError("The option margin is from 0 to 90 degrees.")
 
 
-_own = partial(Method, citation="this project", unsuited=_unsuited, validate=_validate, own=True)
+_own = partial(
+    Method, citation="this project", unsuited=cannot_locate, validate=_validate, own=True
+)
 SPLIT = _own(
     "split",
     _split,

@@ -41,6 +41,22 @@ def test_every_method_matches_the_reference(scenario):
         assert (excess if label.startswith("split") else abs(excess)) <= 4 * error + 0.3, label
 
 
+@pytest.mark.parametrize(
+    ("scenario", "snr_db", "urglq", "intersection"),
+    [
+        ("exact", 30, 0.58, 0.01),
+        ("look", -10, 1.93, 0.36),
+        ("paper", 10, 0.71, 0.54),
+        ("coherent", 30, 1.85, 0.92),
+        ("gain-phase", 10, 12.13, 11.73),
+    ],
+)
+def test_the_recent_rivals_match_a_separate_implementation(scenario, snr_db, urglq, intersection):
+    for label, mean in (("urglq", urglq), ("intersection", intersection)):
+        found = losses(label, scenario, snr_db, runs=60)
+        assert found.mean() == pytest.approx(mean, abs=4 * stats.sem(found) + 0.01), label
+
+
 @pytest.mark.parametrize(("snr_db", "mean"), [(-10, 2.60), (10, 16.05), (30, 35.89)])
 def test_the_loss_of_mvdr_follows_its_exact_law(snr_db, mean):
     found = losses("mvdr", "exact", snr_db, runs=600)
