@@ -1,1 +1,1 @@
-"""The built-in formulations, one a file."""
+"""The built-in formulations."""

@@ -12,11 +12,13 @@ import math
 from dataclasses import dataclass, field, replace
 
 from rabbench.base.linalg import Complex
-from rabbench.formulations.compact import compact_program, multipliers_of, restricted
-from rabbench.formulations.resolution import (
+from rabbench.formulations.compact import (
     CANNOT_RESOLVE,
+    compact_program,
     magnification,
     most_magnification,
+    multipliers_of,
+    restricted,
     true_magnification,
 )
 from rabbench.model.conic.program import Claim, ConicAnswer

@@ -9,6 +9,7 @@ Without a sector there is no x. Without a ball there is no y₁, no y₄ and no 
 the paper then calls the norm's multipliers y₁ and y₂.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from rabbench.model.conic.program import (
     Sign,
     Values,
 )
-from rabbench.model.contracts.formulation import Outcome, Solver, Target
+from rabbench.model.contracts.formulation import Formulation, Outcome, Solver, Target
 from rabbench.model.problems.problem import Problem
 from rabbench.model.problems.uncertainty import UncertaintySet
 from rabbench.spectral.boundary import cut_slope
@@ -156,3 +157,11 @@ def _paper_dual(uncertainty: UncertaintySet, dual: Values) -> Values:
     if "cut" in dual:
         named |= {"z2": dual["cut"]} if uncertainty.sector else {"x": -dual["cut"]}
     return named
+
+
+LMI = Formulation(
+    "lmi", partial(relax, tightened=False), "The conventional LMI relaxation of the QMI."
+)
+TIGHTENED_LMI = Formulation(
+    "tightened-lmi", partial(relax, tightened=True), "The LMI relaxation with the paper's cut."
+)

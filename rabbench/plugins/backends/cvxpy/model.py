@@ -19,8 +19,7 @@ from rabbench.model.conic.program import (
     Sign,
 )
 from rabbench.model.contracts.backend import Options
-from rabbench.plugins.backends.coefficients import tidy
-from rabbench.plugins.backends.cvxopt_options import own_cvxopt_options
+from rabbench.plugins.backends.layers import own_cvxopt_options, tidy
 
 _CLAIMS = {
     cp.OPTIMAL: Claim.SOLVED,

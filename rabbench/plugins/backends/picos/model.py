@@ -16,8 +16,7 @@ from rabbench.model.conic.program import (
     Sign,
 )
 from rabbench.model.contracts.backend import Options
-from rabbench.plugins.backends.coefficients import tidy
-from rabbench.plugins.backends.cvxopt_options import own_cvxopt_options
+from rabbench.plugins.backends.layers import own_cvxopt_options, tidy
 
 _BOUNDS = {Sign.FREE: {}, Sign.NONNEGATIVE: {"lower": 0}, Sign.NONPOSITIVE: {"upper": 0}}
 
