@@ -30,6 +30,9 @@ from rabbench.spectral.frame import Frame
 
 # The search closes its gap to this share of the pass mark, and leaves the rest to the solver.
 _GAP_SHARE = 0.1
+# Rounding decides the lines of a wedge that is narrower than this in θ. With exact answers the gap
+# shrinks as the width squared, so only a solver's noise leads the search so far.
+_NARROWEST = 1e-12
 
 
 @dataclass(order=True)
@@ -39,6 +42,10 @@ class _Node:
     cost: float
     theta: float
     ends: tuple[Edge, Edge] | None = field(compare=False)
+
+    @property
+    def width(self) -> float:
+        return self.ends[1].theta - self.ends[0].theta if self.ends else 1.0
 
 
 class _NoAnswerError(Exception):
@@ -97,6 +104,9 @@ def branch_and_bound(problem: Problem, solver: Solver) -> Outcome:
         ):
             if len(solver.exchanges) + 2 > solver.options["max_solves"]:
                 search.claim, search.message = Claim.INEXACT, "max_solves was reached"
+                break
+            if queue[0].width < _NARROWEST:
+                search.claim, search.message = Claim.INEXACT, "its bounds do not close on any wedge"
                 break
             for child in search.split(heapq.heappop(queue)):
                 heapq.heappush(queue, child)

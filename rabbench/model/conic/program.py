@@ -179,5 +179,8 @@ class ConicAnswer:
 
 
 def all_finite(values: Values) -> bool:
-    """Whether there are values, and all are finite."""
-    return bool(values) and all(v is not None and np.isfinite(v).all() for v in values.values())
+    """Whether there are values, and all are finite. A masked entry is a missing one."""
+    return bool(values) and all(
+        value is not None and not np.ma.is_masked(value) and np.isfinite(value).all()
+        for value in values.values()
+    )

@@ -11,12 +11,13 @@ from rabbench.model.contracts.backend import Backend
 from rabbench.plugins.backends.direct.route import DirectRoute
 from rabbench.plugins.backends.solvers import SDPA
 
-# Here p is the standard form, and d its dual. "pdINF" says only that neither was found nearby.
+# Here p is the SeDuMi form that it is given, and d the dual of that, which is the standard form.
+# "pdINF" says only that neither was found nearby.
 _CLAIMS = {
     "pdOPT": Claim.SOLVED,
     **dict.fromkeys(("pdFEAS", "pFEAS", "dFEAS", "noINFO"), Claim.INEXACT),
-    **dict.fromkeys(("pINF_dFEAS", "dUNBD"), Claim.INFEASIBLE),
-    **dict.fromkeys(("pFEAS_dINF", "pUNBD"), Claim.UNBOUNDED),
+    **dict.fromkeys(("pINF_dFEAS", "dUNBD"), Claim.UNBOUNDED),
+    **dict.fromkeys(("pFEAS_dINF", "pUNBD"), Claim.INFEASIBLE),
 }
 # SDPA calls a program unbounded once its objective passes 1e5, which a scaled one may honestly do.
 _UNBOUNDED = 1e15
