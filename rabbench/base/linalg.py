@@ -38,6 +38,16 @@ def top_eigenvector(matrix: Complex) -> Complex:
     return eigenpairs(matrix, -1)[1][:, 0]
 
 
+def near_unit_size(weights: Complex) -> Complex:
+    """Each vector (the last axis) times the power of 2 that puts its largest part in [0.5, 1).
+
+    Dividing by the largest modulus would overflow at both ends of the range of doubles.
+    """
+    largest = np.maximum(abs(weights.real), abs(weights.imag)).max(axis=-1, keepdims=True)
+    shift = -np.frexp(largest)[1]
+    return np.ldexp(weights.real, shift) + 1j * np.ldexp(weights.imag, shift)
+
+
 def squared_norm(vector: Complex) -> float:
     """vᴴv."""
     return float(np.vdot(vector, vector).real)

@@ -89,6 +89,8 @@ def require_count(name: str, value: object, *, at_least: int) -> None:
 
 def finite_array(name: str, value: ArrayLike) -> Complex:
     """A read-only complex copy with no NaN or infinity."""
+    if np.ma.is_masked(value):
+        raise InputError(f"{name} has masked entries. Fill them with the values that you mean.")
     array = _array(name, value)
     if array.dtype.kind not in "iufc":
         raise InputError(f"{name} must hold numbers, not {_describe(array)}.")

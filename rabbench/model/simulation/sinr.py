@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from rabbench.base.linalg import Complex, Real
+from rabbench.base.linalg import Complex, Real, near_unit_size
 
 
 def output_sinr(weights: Complex, signal: Complex, interference: Complex) -> Real:
     """wᴴR_s w / wᴴR_in w, not in dB, for weights (..., N) and true covariances (..., N, N)."""
-    scaled = weights / np.abs(weights).max(axis=-1, keepdims=True)
+    scaled = near_unit_size(weights)
     return np.maximum(_power(scaled, signal), 0.0) / _power(scaled, interference)
 
 
