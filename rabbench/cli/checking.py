@@ -11,7 +11,7 @@ from rabbench.base.text import counted, printable
 from rabbench.cli.terminal import FINDING, progress_bar, warn
 
 if TYPE_CHECKING:
-    from rabbench.harness.audit.verification import Verification
+    from rabbench.harness.verify import Verification
     from rabbench.harness.results.folder import ResultsFolder
 
 _MOST_FINDINGS = 10
@@ -21,7 +21,7 @@ def verified_with_progress(results: "ResultsFolder") -> "Verification":
     """Check one folder, with a bar."""
     from threadpoolctl import threadpool_limits
 
-    from rabbench.harness.audit.verification import verify
+    from rabbench.harness.verify import verify
 
     # Threads only slow the small matrices that most problems have.
     with progress_bar() as bar, threadpool_limits(1):

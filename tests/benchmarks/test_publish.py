@@ -6,7 +6,7 @@ import sys
 import numpy as np
 
 import rabbench
-from rabbench.harness.report.site.publish import publish
+from rabbench.harness.publish import publish
 from rabbench.harness.results.folder import open_folders
 from tests.benchmarks.timing import seconds
 from tests.harness.scoring.made_up import answer, write

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from rabbench.harness.report.site.publish import publish
+from rabbench.harness.publish import publish
 from rabbench.harness.results.folder import open_folders
 from tests.harness.scoring.made_up import HOSTILE, answer, write
 
