@@ -11,8 +11,8 @@ from rabbench.base.text import counted, printable
 from rabbench.cli.terminal import FINDING, progress_bar, warn
 
 if TYPE_CHECKING:
-    from rabbench.harness.verify import Verification
     from rabbench.harness.results.folder import ResultsFolder
+    from rabbench.harness.verify import Verification
 
 _MOST_FINDINGS = 10
 
@@ -29,20 +29,20 @@ def verified_with_progress(results: "ResultsFolder") -> "Verification":
         return verify(results, lambda done, total: bar.update(task, completed=done, total=total))
 
 
-def require_sound(folders: Iterable["ResultsFolder"], otherwise: str) -> None:
+def require_unedited(folders: Iterable["ResultsFolder"], otherwise: str) -> None:
     """Exit with a finding if any row is edited, repeated or damaged, and say `otherwise`."""
-    is_sound = True
+    has_passed = True
     for results in folders:
         # Read before the check, so that a run which is still writing adds no unchecked row.
         with suppress(InputError):
             results.rows()
         outcome, name = verified_with_progress(results), printable(str(results.path))
         if outcome.faults:
-            is_sound = False
+            has_passed = False
             warn(f"{name} has {counted(len(outcome.faults), 'finding')}:")
             warn("\n".join(f"  {finding}" for finding in outcome.faults[:_MOST_FINDINGS]))
         elif outcome.unfinished:
             warn(f"Note: the run in {name} is unfinished. Its whole rows are taken.")
-    if not is_sound:
+    if not has_passed:
         warn(f"{otherwise} `rabbench verify FOLDER` lists every finding.")
         raise typer.Exit(FINDING)

@@ -88,6 +88,6 @@ def compare(
         dry_run=dry_run,
     )
     if not dry_run:
-        from rabbench.harness.report.terminal.summary import print_summary
+        from rabbench.harness.report.terminal.solvers import print_summary
 
         print_summary(results.path, console(), plugins or ())

@@ -26,7 +26,7 @@ def diff(
     The exit status is 1 if a verified answer is lost, or if the whole 95% interval of a pair's time
     ratio lies above the threshold on the same kind of machine.
     """
-    from rabbench.harness.report.terminal.boards import print_changes
+    from rabbench.harness.report.terminal.changes import print_changes
     from rabbench.harness.results.folder import ResultsFolder
     from rabbench.harness.scoring.changes import find_changes
 

@@ -2,9 +2,11 @@
 
 import os
 import sys
-from typing import Annotated
+from collections import Counter
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperOption
 
 import rabbench
 from rabbench.base.errors import InputError, as_command
@@ -23,6 +25,23 @@ from rabbench.cli.solve.command import solve
 from rabbench.cli.terminal import INTERRUPTED, PIPE_CLOSED, WRONG_INPUT, warn
 from rabbench.cli.verify import verify
 
+
+class _Command(TyperCommand):
+    """Warns of an option that takes one value and is given several, of which the last counts."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        _, _, given = self.make_parser(ctx).parse_args(list(args))
+        # For options that belong to the one before them.
+        ctx.meta["order"] = [each.name for each in given]
+        for each, count in Counter(given).items():
+            if count > 1 and isinstance(each, TyperOption) and not (each.multiple or each.is_flag):
+                flag = each.opts[0]
+                warn(
+                    f"Warning: {flag} takes one value and was given {count}. The last one is used."
+                )
+        return super().parse_args(ctx, args)
+
+
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
@@ -34,7 +53,7 @@ for _command in (
     *(example, solve, certify, compare, evaluate, check, simulate),
     *(publish, verify, merge, diff, export, plugins),
 ):
-    app.command()(_command)
+    app.command(cls=_Command)(_command)
 
 
 def _print_version(wanted: bool) -> None:

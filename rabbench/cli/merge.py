@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rabbench.base.text import printable
-from rabbench.cli.checking import require_sound
+from rabbench.cli.checking import require_unedited
 
 
 def merge(
@@ -23,20 +23,20 @@ def merge(
     damaged row the exit status is 1, and nothing is written.
     """
     from rabbench.harness.audit import merge as merging
-    from rabbench.harness.audit.merged_manifest import merged_manifest
+    from rabbench.harness.kinds import SINR
     from rabbench.harness.report.terminal.merge_report import merge_report
     from rabbench.harness.results.folder import open_folders
-    from rabbench.harness.scoring.sinr.board import load_sinr_boards
 
     sources = open_folders(folders)
     merging.require_new(out, sources)
-    merged_manifest(sources)  # Folders that do not go together are refused before the long check.
-    require_sound(sources, "Nothing was merged.")
+    # Folders that do not go together are refused before the long check.
+    merging.merged_manifest(sources)
+    require_unedited(sources, "Nothing was merged.")
     merged = merging.merge(sources)
     merged.write(out)
-    if boards := load_sinr_boards(open_folders([out])):
+    for board in SINR.boards(open_folders([out])):
         from rabbench.harness.report.sinr.files import write_sinr_files
 
-        write_sinr_files(boards[0], out)
+        write_sinr_files(board, out)
     for line in [*merge_report(merged), f"Results: {out}"]:
         typer.echo(printable(line))

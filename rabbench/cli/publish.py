@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rabbench.cli.checking import require_sound
+from rabbench.cli.checking import require_unedited
 from rabbench.cli.terminal import console
 
 
@@ -30,17 +30,16 @@ def publish(
     edited, repeated or damaged row the exit status is 1, and nothing is written. No other file in
     --out is touched.
     """
-    from rabbench.harness.report.site import publish as site
-    from rabbench.harness.report.terminal.boards import print_boards
+    from rabbench.harness import publish as site
     from rabbench.harness.results.folder import open_folders
 
     sources = open_folders(folders)
     if out:
-        site.require_room(out)
+        site.require_own_site(out)
     if not no_verify:
-        require_sound(sources, "Nothing was published.")
+        require_unedited(sources, "Nothing was published.")
     if out is None:
-        print_boards(sources, console())
+        site.print_boards(sources, console())
         return
     for path in site.publish(sources, out, is_checked=not no_verify):
         console().print(f"Wrote {path}", soft_wrap=True)

@@ -25,18 +25,18 @@ def verify(
     from rabbench.harness.audit.rows import TOLERANCE
     from rabbench.harness.results.folder import ResultsFolder
 
-    screen, is_sound = console(), True
+    screen, has_passed = console(), True
     for results in [ResultsFolder.open(folder) for folder in folders]:
         outcome = verified_with_progress(results)
         for finding in outcome.findings:
             screen.print(str(finding), soft_wrap=True)
         found = counted(len(outcome.findings), "finding") if outcome.findings else "all sound"
         screen.print(f"{results.path}: {counted(outcome.rows, 'row')}, {found}.", soft_wrap=True)
-        is_sound &= not outcome.findings
+        has_passed &= not outcome.findings
     screen.print(
         f"Checked to a relative {TOLERANCE:.0e}, or to rounding on an ill-conditioned problem. "
         "Times and memory are held against the limits. They and the residuals cannot be measured "
         "again without running the solvers."
     )
-    if not is_sound:
+    if not has_passed:
         raise typer.Exit(FINDING)

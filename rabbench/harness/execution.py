@@ -5,17 +5,24 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from rich.console import Console
+from rich.table import Column, Table
+
 from rabbench.base.errors import InputError, in_command, option
-from rabbench.base.text import counted, printable
+from rabbench.base.text import counted, format_size, printable
 from rabbench.harness.arguments import path_of
 from rabbench.harness.load_results import Results, load_results
-from rabbench.harness.report.terminal.preview import preview
 from rabbench.harness.report.terminal.screen import console, progress_bar, warn
 from rabbench.harness.results.commands import Flags
 from rabbench.harness.results.manifest import MANIFEST, MOST_JOBS
+from rabbench.harness.results.record import pair_in_words
+from rabbench.harness.results.writer import held_so_far
+from rabbench.harness.running.admission import admit
+from rabbench.harness.running.machine import this_machine
 from rabbench.harness.running.plan import Plan
 from rabbench.harness.running.run import RESULTS, run_plan
 from rabbench.plugins.registry import registry
+from rabbench.plugins.versions import installed_versions
 
 
 def execute(
@@ -33,7 +40,7 @@ def execute(
     for failure in registry().failures:
         caution(str(failure))
     if dry_run:
-        preview(plan, folder, console())
+        _preview(plan, folder, console())
         return load_results(folder) if folder and has_rows else Results(folder or RESULTS, [])
     return load_results(_run(plan, folder, command, scheduler))
 
@@ -73,3 +80,39 @@ def _run(plan: Plan[Any], folder: Path | None, command: str, scheduler: str | No
             warn(f"Stopped, with every finished job kept. To resume, run it again with {again}")
             raise
     return running.folder
+
+
+def _preview(plan: Plan[Any], folder: Path | None, screen: Console) -> None:
+    """Print the problems, the contestants and the count of jobs.
+
+    A folder that would refuse the plan refuses it here too, and its warnings are printed.
+    """
+    to_run, warnings = len(plan), []
+    if folder is not None:
+        versions = installed_versions(plan.needed_packages())
+        admitted = admit(plan, held_so_far(folder, plan.conditions), [this_machine()], versions)
+        to_run, warnings = len(admitted.schedule), admitted.warnings
+
+    problems = _table("problem", "from", "N", "fingerprint")
+    for item in plan.problems:
+        cells = (item.name, item.suite, str(item.sensors), item.fingerprint)
+        problems.add_row(*map(printable, cells))
+    pairs = _table("contestant", "")
+    for pair in plan.pairs:
+        reason = plan.never_suits(pair)
+        pairs.add_row(
+            printable(pair_in_words(pair)), printable(f"skipped: {reason}" if reason else "")
+        )
+    conditions = plan.conditions
+    screen.print(problems, "", pairs, "")
+    for warning in warnings:
+        screen.print(warning)
+    screen.print(
+        f"{plan.terms}{conditions.time_limit:g} s "
+        f"and {format_size(conditions.memory_limit)} a job; jobs {plan.jobs}; seed {plan.seed}."
+    )
+    screen.print(f"{plan.grid_in_words} = {len(plan)} jobs, {to_run} to run.")
+
+
+def _table(*headers: str) -> Table:
+    return Table(*(Column(header, overflow="fold") for header in headers), box=None, pad_edge=False)

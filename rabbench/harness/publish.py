@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from rich.console import Console
 
 from rabbench.base.errors import InputError
 from rabbench.base.style import PALETTE
 from rabbench.base.text import counted, format_size, printable
 from rabbench.base.text_output import csv_text, require_own, write_text
-from rabbench.harness.report import columns, winners, words
+from rabbench.harness import kinds
+from rabbench.harness.report import columns, words
 from rabbench.harness.report.notes import conditions_in_words, notes, repetition_in_words
 from rabbench.harness.report.sinr import files as sinr_files
 from rabbench.harness.report.sinr import notes as sinr_notes
@@ -26,8 +28,6 @@ from rabbench.harness.scoring import statistics
 from rabbench.harness.scoring.board import Board
 from rabbench.harness.scoring.formulations import FormulationScore
 from rabbench.harness.scoring.layers import layer_costs
-from rabbench.harness.scoring.loading import load_boards
-from rabbench.harness.scoring.sinr.board import load_sinr_boards
 from rabbench.harness.scoring.solvers import Standing
 
 PAGE = "index.html"
@@ -45,7 +45,14 @@ _OPENINGS = {
 }
 
 
-def require_room(out: Path) -> None:
+def print_boards(folders: Sequence[ResultsFolder], console: Console) -> None:
+    """Print every table of these results folders."""
+    for kind in kinds.KINDS:
+        for board in kind.boards(folders):
+            kind.print_board(board, console)
+
+
+def require_own_site(out: Path) -> None:
     """Refuse a folder in which the site would replace a file that it did not write."""
     require_own(out, _OPENINGS)
 
@@ -55,16 +62,18 @@ def publish(folders: Sequence[ResultsFolder], out: Path, *, is_checked: bool) ->
 
     Unless the folders are known to have been verified, the page says that they are not.
     """
-    require_room(out)
+    require_own_site(out)
     for results in folders:
         if not results.history.rows:
-            command = "evaluate" if results.manifest.is_evaluation else "compare"
+            command = results.manifest.row_type.COMMAND
             raise InputError(
                 f"{results.path} has no results yet. Run `rabbench {command}` to fill it."
             )
     anchors: set[str] = set()
-    sinr_sections = [SinrSection.of(board, anchors) for board in load_sinr_boards(folders)]
-    sections = [Section.of(board, anchors) for board in load_boards(folders)]
+    sinr_sections, sections = (
+        [kind.section(board, anchors) for board in kind.boards(folders)]
+        for kind in (kinds.SINR, kinds.SOLVERS)
+    )
     for each in sinr_sections:
         sinr_files.require_room(out, each.anchor)
     shown: dict[str, Any] = {
@@ -126,7 +135,6 @@ def _render(template: str, sections: Sequence[Section], **more: object) -> str:
         format_size=format_size,
         repetition_in_words=repetition_in_words,
         layer_costs=layer_costs,
-        winners=winners,
         answers=answers,
         sinr_notes=sinr_notes,
         sinr_columns=SINR_COLUMNS,

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from rabbench.base.errors import InputError
-from rabbench.harness.audit.cells import CellAuditor
 from rabbench.harness.audit.census import Finding, census, edited
 from rabbench.harness.audit.costs import cost_faults
-from rabbench.harness.audit.rows import Auditor
-from rabbench.harness.results.fingerprints import GENERATOR, digest
+from rabbench.harness.kinds import kind_of
+from rabbench.harness.results.fingerprints import digest
 from rabbench.harness.results.folder import ResultsFolder
+from rabbench.harness.results.manifest import OtherVersionError
 from rabbench.harness.results.record import is_torn, parse_json
 from rabbench.harness.scoring.board import grouped
 
@@ -49,11 +49,11 @@ def verify(
             faults = cost_faults(row, results.limits(row), machine.cores)
             findings += (edited(line, row, fault) for fault in faults)
     by_problem = grouped(rows, lambda line: rows[line].fingerprint)
-    subjects = manifest.cells or manifest.problems
+    subjects = manifest.subjects
     for done, fingerprint in enumerate(subjects):
         advance(done, len(subjects))
         own = {line: rows[line] for line in by_problem.get(fingerprint, ())}
-        findings += (_audit_cell if manifest.cells else _audit)(results, fingerprint, own)
+        findings += _audit(results, fingerprint, own)
     return Verification(len(rows), _merged(findings))
 
 
@@ -63,7 +63,7 @@ def _read(results: ResultsFolder) -> tuple[dict[int, Any], list[Finding]]:
     lines = dict(results.lines())
     for line, text in lines.items():
         try:
-            rows[line] = row = results.row_type.from_line(text)
+            rows[line] = row = results.manifest.row_type.from_line(text)
         except InputError as error:
             kind = "torn" if line == max(lines) and is_torn(text) else "damaged"
             findings.append(Finding(line, kind, "not a row", str(error)))
@@ -74,33 +74,18 @@ def _read(results: ResultsFolder) -> tuple[dict[int, Any], list[Finding]]:
 
 
 def _audit(results: ResultsFolder, fingerprint: str, rows: dict[int, Any]) -> Iterator[Finding]:
-    entry = results.manifest.problems[fingerprint]
+    kind = kind_of(results)
     try:
-        case = results.case(fingerprint)
-        auditor = Auditor(case.build(), results.manifest.conditions.accuracy)
-    except (InputError, FileNotFoundError) as error:
-        if entry.recipe and entry.generator != GENERATOR:
-            raise  # Another version's work is no sign of an edit.
-        yield Finding(0, "edited", f"problem {entry.name}", str(error))
-        return
-    if (case.set, case.sensors) != (entry.set, entry.sensors):
-        yield Finding(0, "edited", f"problem {entry.name}", "its set or size is misstated")
-    for line, row in rows.items():
-        with np.errstate(all="ignore"):
-            faults = list(auditor.faults(row))
-        yield from (edited(line, row, fault) for fault in faults)
-
-
-def _audit_cell(
-    results: ResultsFolder, fingerprint: str, rows: dict[int, Any]
-) -> Iterator[Finding]:
-    try:
-        auditor = CellAuditor(results, fingerprint)
-        yield from (
-            edited(line, row, it) for line, row in rows.items() for it in auditor.faults(row)
-        )
+        auditor = kind.auditor(results, fingerprint)
+        for line, row in rows.items():
+            with np.errstate(all="ignore"):
+                faults = list(auditor.faults(row))
+            yield from (edited(line, row, fault) for fault in faults)
+    except OtherVersionError:
+        raise
     except (ValueError, IndexError, FileNotFoundError) as error:
-        yield Finding(0, "edited", f"cell {results.manifest.cells[fingerprint].name}", str(error))
+        name = results.manifest.subjects[fingerprint].name
+        yield Finding(0, "edited", f"{kind.subject} {name}", str(error))
 
 
 def _merged(findings: list[Finding]) -> list[Finding]:

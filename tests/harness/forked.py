@@ -10,7 +10,7 @@ from rabbench.cli.main import main
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(
-    ["rabbench.cli.main", "rabbench.harness.compare", "rabbench.harness.report.terminal.boards"]
+    ["rabbench.cli.main", "rabbench.harness.compare", "rabbench.harness.report.terminal.solvers"]
 )
 
 

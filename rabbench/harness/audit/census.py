@@ -8,7 +8,7 @@ from rabbench.base.text import printable
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.history import History
 from rabbench.harness.results.manifest import Manifest
-from rabbench.harness.results.record import CellRow, JobKey, JobRow, Pair, Row
+from rabbench.harness.results.record import JobKey, JobRow, Pair
 from rabbench.workers.supervisor import Limits
 
 
@@ -24,7 +24,7 @@ class Finding(NamedTuple):
     cause: str
 
     def __str__(self) -> str:
-        place = f"line {self.line}, " * bool(self.line)
+        place = f"line {self.line}, " if self.line else ""
         return printable(f"{self.kind}: {place}{self.subject}: {self.cause}")
 
 
@@ -49,9 +49,9 @@ def census(rows: Mapping[int, JobRow], results: ResultsFolder) -> Iterator[Findi
         elif row.attempt and manifest.format == 1:
             yield edited(line, row, "it is a rerun, which a folder of format 1 cannot hold")
         attempts.setdefault(row.attempt, line)
-        if row.key not in planned or not _is_listed(row, manifest):
+        if row.key not in planned or row.fingerprint not in manifest.subjects:
             yield edited(line, row, "the manifest plans no such job")
-        elif not _is_labelled_as_listed(row, manifest):
+        elif not row.is_labelled_as(manifest.subjects[row.fingerprint]):
             yield edited(line, row, "its problem's name, suite, set or size is not the manifest's")
         elif results.limits(row) not in granted[row.contestant]:
             yield edited(line, row, "no run of the manifest gave it these limits")
@@ -61,8 +61,7 @@ def census(rows: Mapping[int, JobRow], results: ResultsFolder) -> Iterator[Findi
             yield edited(line, row, f"jobs is {row.jobs}, and no run had so many at once")
     if manifest.format == 1:
         yield from _upgrades(rows, manifest)
-    names = {key: it.name for key, it in manifest.problems.items()}
-    names |= {key: it.name for key, it in manifest.cells.items()}
+    names = {key: it.name for key, it in manifest.subjects.items()}
     for key in sorted(planned - lines.keys()):
         name = names.get(key.fingerprint, key.fingerprint)
         yield Finding(0, "missing", _job(name, key), "it was planned, and has no row")
@@ -112,21 +111,6 @@ def _granted_limits(manifest: Manifest) -> dict[Pair, set[Limits]]:
         for pair in run.pairs:
             granted[pair].add(limits)
     return granted
-
-
-def _is_listed(row: JobRow, manifest: Manifest) -> bool:
-    return row.fingerprint in (manifest.cells if isinstance(row, CellRow) else manifest.problems)
-
-
-def _is_labelled_as_listed(row: JobRow, manifest: Manifest) -> bool:
-    labels = row.problem, row.suite, row.sensors
-    if isinstance(row, CellRow):
-        cell = manifest.cells[row.fingerprint]
-        listed = cell.name, cell.scenario, cell.sensors, cell.snr_db, cell.snapshots
-        return (*labels, row.snr_db, row.snapshots) == listed
-    assert isinstance(row, Row)
-    entry = manifest.problems[row.fingerprint]
-    return (*labels, row.set) == (entry.name, entry.suite, entry.sensors, entry.set)
 
 
 def _job(problem: str, key: JobKey) -> str:

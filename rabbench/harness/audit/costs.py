@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 
-from rabbench.harness.results.record import JobRow, Row
+from rabbench.harness.results.record import JobRow
 from rabbench.judge.assessment import Verdict
 from rabbench.workers.supervisor import Limits
 
@@ -56,10 +56,8 @@ def _answer_faults(row: JobRow, limits: Limits) -> Iterator[str]:
         yield f"it took {row.seconds:g} s, past its limit of {limits.seconds:g} s"
     if (row.peak_memory or 0) > limits.memory:
         yield f"it held {row.peak_memory:,} bytes, past its limit of {limits.memory:,}"
-    if isinstance(row, Row) and row.seconds:
-        # A backend reports its own share of the building, so only the sum is the harness's word.
-        phases = [getattr(row, name) for name in _PHASES]
-        if None not in phases:
-            slack = _ROUNDING * sum(map(abs, phases))
-            if not math.isclose(sum(phases), row.seconds, abs_tol=slack):
-                yield f"seconds is {row.seconds:g}, but its three phases add up to {sum(phases):g}"
+    # A backend reports its own share of the building, so only the sum is the harness's word.
+    if (phases := row.phases) and row.seconds:
+        slack = _ROUNDING * sum(map(abs, phases))
+        if not math.isclose(sum(phases), row.seconds, abs_tol=slack):
+            yield f"seconds is {row.seconds:g}, but its three phases add up to {sum(phases):g}"

@@ -8,6 +8,8 @@ import numpy as np
 from rabbench.base.errors import InputError
 from rabbench.base.labels import Label
 from rabbench.base.linalg import Complex, squared_norm
+from rabbench.harness.results.folder import ResultsFolder
+from rabbench.harness.results.manifest import OtherVersionError
 from rabbench.harness.results.record import Row
 from rabbench.judge.assessment import Assessment, Status, Verdict
 from rabbench.judge.beamformer import rated
@@ -39,6 +41,14 @@ class Auditor:
         powers = np.linalg.eigvalsh(problem.loaded_covariance)
         self._tolerance = TOLERANCE + _ROUNDING * float(powers[-1] / powers[0])
 
+    @classmethod
+    def of(cls, results: ResultsFolder, fingerprint: str) -> "Auditor":
+        """That of a folder's problem, or an InputError if the problem is not as it was."""
+        case, entry = results.case(fingerprint), results.manifest.problems[fingerprint]
+        if (case.set, case.sensors) != (entry.set, entry.sensors):
+            raise InputError("its set or size is misstated")
+        return cls(case.build(), results.manifest.conditions.accuracy)
+
     def faults(self, row: Row) -> Iterator[str]:
         """Each way in which the row disagrees with its problem or with itself."""
         if row.claim is None:
@@ -58,7 +68,9 @@ class Auditor:
     def _rule(self, row: Row) -> Iterator[str]:
         """What the rule that judged the row lets one conclude from its numbers."""
         if (row.rule or 1) > RULE:
-            raise InputError(f"A row was judged by a newer rule, {row.rule}. Upgrade rabbench.")
+            raise OtherVersionError(
+                f"A row was judged by a newer rule, {row.rule}. Upgrade rabbench."
+            )
         if row.packages and row.finished and (row.rule or 1) < 2:
             yield "it names an older rule than the rabbench that wrote it had"
         yield from (f"{name} is negative" for name in _ERRORS if (getattr(row, name) or 0) < 0)

@@ -1,13 +1,13 @@
 """The columns of the tables, which the terminal, the site and the summary share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Any
 
 from rabbench.base.text import printable
-from rabbench.harness.report import winners, words
-from rabbench.harness.scoring.solvers import Standing
+from rabbench.harness.report import words
+from rabbench.harness.scoring.solvers import Ranking, Standing
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,27 @@ def name_column(heading: str, field: str) -> Column:
     return Column(heading, value, lambda line: printable(value(line)), is_name=True)
 
 
+def most_reliable(ranking: Ranking) -> str:
+    """As in "direct:csdp (30/30) +4", where four others are as reliable."""
+    return _first_of(ranking.most_reliable, timed=False)
+
+
+def fastest(ranking: Ranking) -> str:
+    """As in "direct:sdpa (3.1 ms, 28/30)"."""
+    return _first_of(ranking.fastest, timed=True)
+
+
+def _first_of(standings: Sequence[Standing], *, timed: bool) -> str:
+    if not standings:
+        return "nobody"
+    first, *level = standings
+    figures = f"{first.verified}/{first.problems}"
+    if timed:
+        figures = f"{words.duration(first.seconds)}, {figures}"
+    text = f"{printable(first.backend)} ({figures})"
+    return f"{text} +{len(level)}" if level else text
+
+
 def _verified(spare: int = 0) -> Column:
     return Column(
         "verified",
@@ -61,7 +82,9 @@ def _interval(spare: int = 0) -> Column:
 
 
 def _place(standing: Any) -> str:
-    return f"{'=' * standing.tied}{standing.place}" if standing.place else words.NOTHING
+    if not standing.place:
+        return words.NOTHING
+    return f"={standing.place}" if standing.tied else str(standing.place)
 
 
 PLACE = Column("#", attrgetter("place"), _place)
@@ -96,8 +119,8 @@ FORMULATION_COLUMNS = (
 
 WINNER_COLUMNS = (
     name_column("formulation", "formulation"),
-    Column("most reliable", winners.most_reliable, winners.most_reliable, is_name=True),
-    Column("fastest", winners.fastest, winners.fastest, is_name=True),
+    Column("most reliable", most_reliable, most_reliable, is_name=True),
+    Column("fastest", fastest, fastest, is_name=True),
 )
 
 LAYER_COLUMNS = (

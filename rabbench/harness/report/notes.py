@@ -46,7 +46,7 @@ def repetition_in_words(ranking: Ranking) -> str:
     """What is said in place of a table that would only repeat another."""
     if not (repeats := ranking.repeats):
         return ""
-    but = f", but for {repeats.went_on} of {repeats.answers} answers" * bool(repeats.went_on)
+    but = f", but for {repeats.went_on} of {repeats.answers} answers" if repeats.went_on else ""
     return printable(
         f"{ranking.formulation} never left its first solve{but}. That solve is {repeats.of}, so "
         "see that table."
@@ -66,7 +66,7 @@ def _median_gap(score: FormulationScore) -> str:
     """The problems that were verified are no fair sample of the rest, so a part is said to be."""
     part = f" (on the {score.verified} of {score.problems} problems verified)"
     gap = percent(score.median_gap or 0.0)
-    return f"{score.formulation} {gap}" + part * (score.verified < score.problems)
+    return f"{score.formulation} {gap}{part if score.verified < score.problems else ''}"
 
 
 def _left_out(board: Board) -> Iterator[str]:

@@ -1,19 +1,25 @@
 """What a reader must know about how any board's rows came about: reruns, limits and machines."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from statistics import median
 from typing import Any
 
 from rabbench.base.labels import Label
 from rabbench.base.text import counted, format_size
 from rabbench.harness.report.words import factor
 from rabbench.harness.results.folder import ResultsFolder
+from rabbench.harness.results.manifest import Manifest
 from rabbench.harness.results.record import JobRow, is_torn, pair_in_words
 from rabbench.harness.scoring.board import grouped, kinds_of_machine
-from rabbench.harness.scoring.drift import drift
 from rabbench.harness.scoring.failures import entrant_name
 from rabbench.harness.scoring.limits import Limited
 from rabbench.judge.assessment import Verdict
+
+# A timing is slow if it takes this many times the machine's best.
+_SLOW = 1.25
+# A few slow timings are ordinary noise, and a few fast ones luck.
+_FEW = 0.1
 
 
 def provenance(
@@ -41,11 +47,7 @@ def provenance(
             f"The jobs ran on {len(kinds)} kinds of machine. Their verdicts stand together, but "
             "times are compared only within one kind, and seconds are from the busiest."
         )
-    if found := drift(results.manifest, rows):
-        yield (
-            f"The machine's speed drifted: {found.slow} of {found.timings} timings of a fixed "
-            f"computation took about {factor(found.factor)} the best."
-        )
+    yield from _drift(results.manifest, rows)
     if (jobs := max((row.jobs for row in rows), default=1)) > 1:
         yield f"Up to {jobs} jobs ran at once on a machine, which disturbs their times."
     if cold := sum(bool(row.cold) for row in rows):
@@ -94,3 +96,21 @@ def _mixed_versions(results: ResultsFolder, rows: Sequence[JobRow]) -> Iterator[
 def _by_entrant(rows: Sequence[JobRow]) -> str:
     counts = Counter(map(entrant_name, rows)).most_common()
     return ", ".join(f"{name} ({counted(count, 'job')})" for name, count in counts)
+
+
+def _drift(manifest: Manifest, rows: Iterable[JobRow]) -> Iterator[str]:
+    """The worst drift in speed of any kind of machine that ran these jobs."""
+    timed = (row for row in rows if (row.reference_seconds or 0) > 0)
+    found = []
+    for own in grouped(timed, lambda row: manifest.kind_of(row.machine)).values():
+        seconds = sorted(row.reference_seconds or 0.0 for row in own)
+        best = seconds[int(_FEW * len(seconds))]
+        slow = [taken / best for taken in seconds if taken > _SLOW * best]
+        if len(slow) > max(1, _FEW * len(seconds)):
+            found.append((median(slow), len(slow), len(seconds)))
+    if found:
+        ratio, count, timings = max(found)
+        yield (
+            f"The machine's speed drifted: {count} of {timings} timings of a fixed "
+            f"computation took about {factor(ratio)} the best."
+        )

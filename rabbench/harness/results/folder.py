@@ -11,8 +11,8 @@ from rabbench.base.errors import InputError
 from rabbench.harness.results import commands
 from rabbench.harness.results.fingerprints import GENERATOR, fingerprint
 from rabbench.harness.results.history import History, in_words
-from rabbench.harness.results.manifest import MANIFEST, Manifest
-from rabbench.harness.results.record import CellRow, JobRow, Row, is_torn
+from rabbench.harness.results.manifest import MANIFEST, Manifest, OtherVersionError
+from rabbench.harness.results.record import JobRow, Row, is_torn
 from rabbench.model.contracts.suite import Case
 from rabbench.model.problems.problem import Problem
 from rabbench.model.problems.problem_file import load_problem
@@ -33,11 +33,6 @@ class ResultsFolder:
         """The folder at `path`, or an InputError if it is absent, damaged or too new."""
         return cls(path, Manifest.read(path))
 
-    @property
-    def row_type(self) -> type[Row] | type[CellRow]:
-        """The kind of row that it holds."""
-        return CellRow if self.manifest.is_evaluation else Row
-
     def lines(self) -> Iterator[tuple[int, bytes]]:
         """Each line that is not blank, with its number, whether lines end in LF, CRLF or CR."""
         yield from (item for item in enumerate(raw_lines(self.path / ROWS), 1) if item[1].strip())
@@ -49,7 +44,7 @@ class ResultsFolder:
         """
         for (number, line), (_, following) in pairwise(chain(self.lines(), [(0, b"")])):
             try:
-                yield self.row_type.from_line(line)
+                yield self.manifest.row_type.from_line(line)
             except InputError as error:
                 if following or not is_torn(line):
                     place = f"Line {number} of {self.path / ROWS}"
@@ -91,7 +86,7 @@ class ResultsFolder:
         if entry is None or not wanted.isalnum():
             raise InputError(f"{self.path / MANIFEST} lists no problem {wanted!r}.")
         if entry.recipe and entry.generator != GENERATOR:
-            raise InputError(
+            raise OtherVersionError(
                 f"{entry.name!r} was made by generator {entry.generator}, and this rabbench has "
                 f"generator {GENERATOR}. Use the rabbench that {self.path / MANIFEST} names."
             )

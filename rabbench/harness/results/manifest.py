@@ -1,7 +1,7 @@
 """`manifest.json`: what was asked for, under which conditions, and on what."""
 
 import json
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from itertools import product
@@ -13,7 +13,7 @@ from rabbench.base.plain import from_plain
 from rabbench.base.text import format_size
 from rabbench.harness.results.cells import Cell, MethodEntry
 from rabbench.harness.results.fingerprints import digest
-from rabbench.harness.results.record import MOST_REPEATS, JobKey, Pair, parse_json
+from rabbench.harness.results.record import MOST_REPEATS, CellRow, JobKey, Pair, Row, parse_json
 from rabbench.model.contracts.accuracy import Accuracy
 from rabbench.model.contracts.suite import Recipe
 
@@ -22,6 +22,10 @@ FORMAT = 2
 MANIFEST = "manifest.json"
 # Checking a folder holds all its jobs in memory.
 MOST_JOBS = 5_000_000
+
+
+class OtherVersionError(InputError):
+    """Only another version of rabbench can check this, which is no sign of an edit."""
 
 
 @dataclass(frozen=True)
@@ -152,6 +156,16 @@ class Manifest:
         """Whether its jobs are methods on cells, and not solvers on problems."""
         return bool(self.cells)
 
+    @property
+    def row_type(self) -> type[Row] | type[CellRow]:
+        """The kind of row that the folder holds."""
+        return CellRow if self.cells else Row
+
+    @property
+    def subjects(self) -> Mapping[str, Entry | Cell]:
+        """What its jobs are about, by fingerprint."""
+        return self.cells or self.problems
+
     @cached_property
     def swept(self) -> set[str]:
         """The backends that `--sweep` added and no user named. They take no place on a board."""
@@ -170,7 +184,7 @@ class Manifest:
     @cached_property
     def names(self) -> set[str]:
         """The names of the problems and the cells."""
-        return {it.name for it in self.problems.values()} | {it.name for it in self.cells.values()}
+        return {it.name for it in self.subjects.values()}
 
     def with_run(self, run: Run) -> "Manifest":
         """Itself with one more run, unless that only resumes one that it has."""

@@ -20,6 +20,7 @@ MOST_REPEATS = 10**6
 # Losses are stored in dB, to this many decimals.
 LOSS_DECIMALS = 3
 _SAMPLED_RUNS = 3
+CUT_SHORT = (Verdict.TIMEOUT, Verdict.OUT_OF_MEMORY, Verdict.CRASHED)
 
 # The labels of a formulation and a backend, or of a method and NO_BACKEND.
 Pair = tuple[str, str]
@@ -48,6 +49,8 @@ class JobKey(NamedTuple):
 class JobRow:
     """What a job was, how it ended, what it cost, and what it ran with."""
 
+    # The command that makes such rows.
+    COMMAND: ClassVar[str]
     # The fields that open a line. They and the promised ones are written even as null, and any
     # other is left out where it has no value.
     FIRST: ClassVar[tuple[str, ...]] = ()
@@ -92,6 +95,20 @@ class JobRow:
         raise NotImplementedError
 
     @property
+    def series(self) -> tuple[str, str] | None:
+        """What it shares with the same job at other sizes, where a suite can grow."""
+        return None
+
+    @property
+    def phases(self) -> tuple[float, ...]:
+        """The parts of `seconds`, where they are known."""
+        return ()
+
+    def is_labelled_as(self, listed: Any) -> bool:
+        """Whether it describes its problem or cell as this entry of the manifest does."""
+        raise NotImplementedError
+
+    @property
     def key(self) -> JobKey:
         """The job that this row records."""
         return JobKey(self.fingerprint, *self.contestant, self.repeat)
@@ -119,6 +136,7 @@ class JobRow:
 class Row(JobRow, Assessment):
     """A formulation on a backend and one problem, with the judge's assessment."""
 
+    COMMAND = "compare"
     FIRST = ("problem", "formulation", "backend", "repeat", "verdict", "reason", "seconds")
     PROMISED = (
         "objective",
@@ -148,6 +166,19 @@ class Row(JobRow, Assessment):
         return self.formulation, self.backend
 
     @property
+    def series(self) -> tuple[str, str]:
+        return self.suite, self.set
+
+    @property
+    def phases(self) -> tuple[float, ...]:
+        parts = self.build_seconds, self.solve_seconds, self.extract_seconds
+        return () if None in parts else tuple(part or 0.0 for part in parts)
+
+    def is_labelled_as(self, listed: Any) -> bool:
+        own = self.problem, self.suite, self.sensors, self.set
+        return own == (listed.name, listed.suite, listed.sensors, listed.set)
+
+    @property
     def assessment(self) -> Assessment:
         """The judge's part alone."""
         return Assessment(**{part.name: getattr(self, part.name) for part in fields(Assessment)})
@@ -157,6 +188,7 @@ class Row(JobRow, Assessment):
 class CellRow(JobRow):
     """A method on every run of one cell. `suite` is the scenario, and `seconds` covers all runs."""
 
+    COMMAND = "evaluate"
     FIRST = ("problem", "method", "verdict", "reason", "seconds")
 
     method: str
@@ -164,9 +196,13 @@ class CellRow(JobRow):
     snapshots: int
     # The mean of the best possible SINR, in dB.
     optimum_db: float | None = None
-    # Each run's loss in dB, or None where it gave no usable weights. Empty if the whole job failed.
+    # A few numbers that tell these draws from any others. rabbench 0.2 wrote none.
+    draws: tuple[float, ...] = ()
+    # Each run's loss in dB, or None where it gave no usable weights. Empty if no run finished.
     losses: tuple[float | None, ...] = ()
-    # Delay-and-sum's loss on each run, kept only if some run has no loss of its own.
+    # Where the job was cut short, the mean time of the runs that it had finished.
+    run_seconds: float | None = None
+    # Delay-and-sum's loss on each run, kept only if some run has no loss that counts.
     fallback_losses: tuple[float, ...] = ()
     # The weights of the runs that `sampled_runs` picks, by the run's number.
     sample: dict[str, Complex] = field(default_factory=dict)
@@ -175,6 +211,21 @@ class CellRow(JobRow):
     def contestant(self) -> Pair:
         """The method, which has no backend."""
         return self.method, NO_BACKEND
+
+    @property
+    def counted_losses(self) -> tuple[float | None, ...]:
+        """The losses that are ranked. A job that was cut short is charged for all its runs."""
+        return () if self.verdict in CUT_SHORT else self.losses
+
+    def is_labelled_as(self, listed: Any) -> bool:
+        own = self.problem, self.suite, self.sensors, self.snr_db, self.snapshots
+        return own == (
+            listed.name,
+            listed.scenario,
+            listed.sensors,
+            listed.snr_db,
+            listed.snapshots,
+        )
 
     def sampled_runs(self) -> list[int]:
         """The runs whose weights are kept.

@@ -9,7 +9,7 @@ from rabbench.base.errors import InputError, option
 from rabbench.base.text import counted, printable
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.history import Version
-from rabbench.harness.results.manifest import Conditions, Machine, Manifest
+from rabbench.harness.results.manifest import Machine, Manifest
 from rabbench.harness.results.record import Pair, pair_in_words
 from rabbench.harness.running.plan import Plan
 from rabbench.harness.running.progress import STALE, Progress
@@ -38,7 +38,7 @@ def admit(
     """The plan for these machines and versions, or an InputError. Nothing is written."""
     manifest = results.manifest
     try:
-        _require_comparable(manifest.conditions, plan)
+        _require_comparable(manifest, plan)
         plan = plan.fitted_to(manifest)
     except InputError as error:
         raise InputError(f"Cannot add to {results.path}: {error}") from None
@@ -51,8 +51,12 @@ def admit(
     return Admitted(plan, progress, schedule, list(map(printable, warnings)))
 
 
-def _require_comparable(shared: Conditions, plan: Plan[Any]) -> None:
+def _require_comparable(manifest: Manifest, plan: Plan[Any]) -> None:
     """Only a rerun may have other limits than the folder, and only longer ones."""
+    if manifest.subjects and manifest.row_type is not plan.ROW:
+        command = manifest.row_type.COMMAND
+        raise InputError(f"it holds results of {command}. Use another {option('out')}.")
+    shared = manifest.conditions
     before, now = shared.in_words(), plan.conditions.in_words()
     longer = {it for it in _LIMITS if getattr(plan.conditions, it) > getattr(shared, it)}
     wrong = [it for it in now if now[it] != before[it] and not (plan.rerun and it in longer)]
@@ -60,7 +64,7 @@ def _require_comparable(shared: Conditions, plan: Plan[Any]) -> None:
         changes = [
             f"{option(it).rstrip('=')} was {before[it]} and is now {now[it]}" for it in wrong
         ]
-        hint = f" A longer limit is for {option('rerun', 'timeout')}." * bool(longer & {*wrong})
+        hint = f" A longer limit is for {option('rerun', 'timeout')}." if longer & {*wrong} else ""
         raise InputError(
             f"{'; '.join(changes)}. Its rows would not be comparable, so go back to what it had, "
             f"or use another {option('out')}.{hint}"
@@ -98,7 +102,8 @@ def _change(old: Version, new: Version) -> str:
 def _named(pairs: list[Pair]) -> str:
     names = list(map(pair_in_words, pairs))
     more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+    shown = ", ".join(names[:_MOST_NAMED])
+    return f"{shown} and {more} more" if more > 0 else shown
 
 
 def _about_machines(manifest: Manifest, machines: Iterable[Machine]) -> Iterator[str]:

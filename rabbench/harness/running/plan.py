@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import ClassVar, Generic, Self
 
 from rabbench.harness.results.manifest import Conditions, Manifest, Run
-from rabbench.harness.results.record import JobKey, Pair
+from rabbench.harness.results.record import JobKey, JobRow, Pair
 from rabbench.harness.running.job import AnySubject, Job
 from rabbench.plugins.extras import Extras, current_extras
 
@@ -24,6 +24,7 @@ class Plan(ABC, Generic[AnySubject]):
     """
 
     JOB: ClassVar[type[Job]]  # type: ignore[type-arg]
+    ROW: ClassVar[type[JobRow]]
 
     problems: Sequence[AnySubject]
     pairs: Sequence[Pair]
@@ -60,6 +61,16 @@ class Plan(ABC, Generic[AnySubject]):
     def never_suits(self, pair: Pair) -> str | None:
         """Why a contestant will be skipped on every problem, if that can be told now."""
         return self.unavailable(pair)
+
+    @property
+    def terms(self) -> str:
+        """The conditions that only this kind of job has, as the start of a sentence."""
+        return ""
+
+    @property
+    @abstractmethod
+    def grid_in_words(self) -> str:
+        """As in "Cells 75 × methods 21"."""
 
     @abstractmethod
     def own_packages(self, pair: Pair) -> set[str]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from rabbench.harness.results.history import Version, version_of
 from rabbench.harness.results.manifest import Machine, Manifest
-from rabbench.harness.results.record import JobKey, JobRow, Pair, Row
+from rabbench.harness.results.record import JobKey, JobRow, Pair
 from rabbench.harness.running.job import Subject
 from rabbench.harness.running.plan import Plan
 from rabbench.judge.assessment import Verdict
@@ -110,5 +110,4 @@ class Progress:
 
 
 def _summary(row: JobRow, version: Version) -> _Last:
-    series = (row.suite, row.set) if isinstance(row, Row) else None
-    return _Last(row.attempt, row.verdict, version, series, row.sensors)
+    return _Last(row.attempt, row.verdict, version, row.series, row.sensors)

@@ -10,11 +10,10 @@ from rabbench.harness.scoring.suite_versions import suite_versions
 
 
 def load_boards(folders: Iterable[ResultsFolder]) -> list[Board]:
-    """A board for each version of each suite in those of the folders that `compare` made."""
+    """A board for each version of each suite in these folders of `compare`."""
     boards = [
         board
         for results in folders
-        if not results.manifest.is_evaluation
         for suite, rows in grouped(results.rows(), lambda row: row.suite).items()
         for board in _boards_of(results, suite, rows)
     ]

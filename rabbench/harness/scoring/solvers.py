@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from rabbench.harness.results.record import NO_BACKEND, Row
 from rabbench.harness.scoring.board import Board, grouped, largest, middle, verified, worst_verdict
-from rabbench.harness.scoring.iterations import Repetition, repetition
 from rabbench.harness.scoring.places import Entrant, by_speed, entrants, places
 from rabbench.harness.scoring.statistics import Interval, shifted_geometric_mean
 from rabbench.judge.assessment import Verdict
@@ -42,6 +41,18 @@ class Standing:
     interval: Interval | None = None
     paired: int = 0
     fastest: bool = False
+
+
+@dataclass(frozen=True)
+class Repetition:
+    """An iteration stopped at its first solve, which is the program of the formulation `of`.
+
+    Of its verified `answers`, `went_on` took more steps, as when a solver's first one was rough.
+    """
+
+    of: str
+    answers: int
+    went_on: int
 
 
 @dataclass(frozen=True)
@@ -106,7 +117,7 @@ def _ranking(board: Board, formulation: str, rows: list[Row]) -> Ranking:
             )
     for each in sorted(field, key=lambda each: each.unreliability):
         lines.setdefault(each, tallies[each])
-    return Ranking(formulation, list(lines.values()), list(lines), repetition(board, formulation))
+    return Ranking(formulation, list(lines.values()), list(lines), _repetition(board, formulation))
 
 
 def _tally(board: Board, entrant: Entrant, problems: Sequence[str]) -> Standing:
@@ -134,3 +145,36 @@ def _charged_seconds(repeats: Sequence[Row], time_limit: float) -> float:
     if verdict != Verdict.VERIFIED or seconds is None:
         seconds = time_limit * (WRONG_CHARGE if verdict == Verdict.WRONG else 1)
     return max(seconds, 0.0)
+
+
+def _repetition(board: Board, formulation: str) -> Repetition | None:
+    """What this formulation's table would repeat, if no problem made it iterate."""
+    rows = board.ranked[formulation]
+    answers = verified(rows)
+    if not _iterates(rows) or not _takes_one_solve(answers):
+        return None
+    for name, others in board.ranked.items():
+        theirs = verified(others)
+        if (
+            not _iterates(others)
+            and _takes_one_solve(theirs)
+            and {row.target for row in theirs} == {row.target for row in answers} - {None}
+            and _jobs(others) >= _jobs(rows)
+        ):
+            return Repetition(name, len(answers), sum(row.steps != 1 for row in answers))
+    return None
+
+
+def _iterates(rows: Sequence[Row]) -> bool:
+    """An iterative formulation records its steps, even if it took only one."""
+    return any(row.trace for row in rows)
+
+
+def _takes_one_solve(answers: Sequence[Row]) -> bool:
+    """Whether most answers to every problem came from one program."""
+    problems = grouped(answers, lambda row: row.fingerprint).values()
+    return {middle(row.steps for row in rows) for rows in problems} == {1}
+
+
+def _jobs(rows: Sequence[Row]) -> set[tuple[str, str]]:
+    return {(row.fingerprint, row.backend) for row in rows}

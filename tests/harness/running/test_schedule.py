@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from rabbench.harness.results.manifest import Conditions, Machine, Manifest
-from rabbench.harness.running.dispatch import dispatch
 from rabbench.harness.running.pool import Node, NodeLost
 from rabbench.harness.running.progress import Progress
+from rabbench.harness.running.run import dispatch
 from rabbench.harness.running.schedule import Schedule
 from rabbench.harness.running.solvers.plan import SolverPlan, choose_pairs
 from rabbench.harness.running.solvers.selection import select

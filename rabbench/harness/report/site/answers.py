@@ -58,8 +58,9 @@ def _solver(purpose: str, standing: Standing, more: str = "") -> Answer:
 
 def _method(purpose: str, standing: MethodStanding) -> Answer:
     figures = f"{decibels(standing.mean_loss)} dB below the optimum{_tie(standing)}"
-    return Answer(purpose, printable(standing.method), figures + ", our own" * standing.entry.own)
+    whose = ", our own" if standing.entry.own else ""
+    return Answer(purpose, printable(standing.method), figures + whose)
 
 
 def _tie(standing: Standing | MethodStanding) -> str:
-    return ", in a tie" * standing.tied
+    return ", in a tie" if standing.tied else ""

@@ -1,28 +1,28 @@
-"""The boards, and the changes between two runs, as terminal tables."""
+"""The solver board in the terminal."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from rich.console import Console
 from rich.text import Text
 
-from rabbench.base.text import counted, printable
+from rabbench.base.text import printable
 from rabbench.harness.report.columns import (
     FORMULATION_COLUMNS,
     SOLVER_COLUMNS,
-    TIME_CHANGE_COLUMNS,
+    WINNER_COLUMNS,
     Column,
 )
 from rabbench.harness.report.notes import conditions_in_words, notes, repetition_in_words
-from rabbench.harness.report.terminal.sinr import print_sinr_board
+from rabbench.harness.report.terminal.failures import print_failures, print_whereabouts
 from rabbench.harness.report.terminal.tables import print_table
 from rabbench.harness.results.folder import ResultsFolder
+from rabbench.harness.results.record import NO_BACKEND
 from rabbench.harness.scoring.board import Board, grouped
-from rabbench.harness.scoring.changes import Changes
 from rabbench.harness.scoring.formulations import formulation_scores
 from rabbench.harness.scoring.loading import load_boards
-from rabbench.harness.scoring.sinr.board import load_sinr_boards
-from rabbench.harness.scoring.solvers import rankings
+from rabbench.harness.scoring.solvers import Ranking, rankings
 
 _SOLVER_KEY = (
     "Places go by wrong claims, then by problems verified, and then by time on the problems that "
@@ -33,13 +33,39 @@ _FORMULATION_KEY = (
     "far it lies below. 0% is within the pass mark. Only verified answers count."
 )
 
+# Tables with no more lines than this are shown whole, and larger ones by their winners.
+_FEW_LINES = 16
 
-def print_boards(folders: Sequence[ResultsFolder], console: Console) -> None:
-    """Print every table of these results folders."""
-    for board in load_boards(folders):
-        _print_board(board, console)
-    for sinr_board in load_sinr_boards(folders):
-        print_sinr_board(sinr_board, console)
+
+def print_summary(folder: Path, console: Console, files: Sequence[Path] = ()) -> None:
+    """Print who won, what failed and why, and where the full tables are."""
+    results = ResultsFolder.open(folder)
+    for board in load_boards([results]):
+        tables = rankings(board)
+        print_heading(board, console)
+        console.print()
+        _print_winners([ranking for ranking in tables if not ranking.repeats], console)
+        _print_baselines(board, console)
+        print_failures(results, board.entered, console, files)
+        console.print()
+        for note in [*filter(None, map(repetition_in_words, tables)), *notes(board, tables)]:
+            console.print(Text(f"Note: {note}", "dim"))
+    print_whereabouts(results, console)
+
+
+def _print_winners(tables: Sequence[Ranking], console: Console) -> None:
+    if sum(1 + len(ranking.standings) for ranking in tables) > _FEW_LINES:
+        print_table(console, WINNER_COLUMNS, {"": tables})
+    elif tables:
+        print_table(console, SOLVER_COLUMNS, {it.formulation: it.standings for it in tables})
+
+
+def _print_baselines(board: Board, console: Console) -> None:
+    """They are in no ranking of backends, so nothing else would name them."""
+    baselines = {row.formulation for row in board.rows if row.backend == NO_BACKEND}
+    scores = [score for score in formulation_scores(board) if score.formulation in baselines]
+    if 0 < len(scores) <= _FEW_LINES:
+        print_table(console, FORMULATION_COLUMNS, grouped(scores, lambda score: score.set))
 
 
 def print_heading(board: Board, console: Console) -> None:
@@ -47,29 +73,8 @@ def print_heading(board: Board, console: Console) -> None:
     console.print(Text.assemble((printable(board.name), "bold"), f": {conditions_in_words(board)}"))
 
 
-def print_changes(changes: Changes, console: Console) -> None:
-    """Print the changed verdicts, the time ratios, and whether they amount to a regression."""
-    for change in sorted(changes.verdicts, key=lambda change: not change.is_lost):
-        job = f"{change.problem} / {change.formulation} / {change.backend}"
-        line = f"{job}: {change.old} -> {change.new}" + f" ({change.reason})" * bool(change.reason)
-        label = ("lost: ", "bold red") if change.is_lost else "changed: "
-        console.print(Text.assemble(label, printable(line)), soft_wrap=True)
-    if changes.times:
-        console.print(Text("\n" * bool(changes.verdicts) + "Time on verified answers", "bold"))
-        sections = grouped(changes.times, lambda change: change.formulation)
-        print_table(console, TIME_CHANGE_COLUMNS, sections)
-        console.print()
-    for note in changes.notes:
-        console.print(Text(f"Note: {printable(note)}"))
-    outcome = "Regression" if changes.lost or changes.slower else "No regression"
-    tally = (
-        f": of {counted(changes.jobs, 'job')}, {len(changes.verdicts)} changed verdict and "
-        f"{changes.lost} lost it; {counted(changes.slower, 'pair')} slowed beyond the threshold."
-    )
-    console.print(Text.assemble((outcome, "bold"), tally))
-
-
-def _print_board(board: Board, console: Console) -> None:
+def print_board(board: Board, console: Console) -> None:
+    """Print its tables and notes."""
     tables = rankings(board)
     print_heading(board, console)
     parts: list[tuple[str, Sequence[Column], Mapping[str, Sequence[Any]], str]] = [

@@ -31,7 +31,9 @@ def print_table(
         table = _grid(widths, vertical="top")
         for line in section:
             table.add_row(*(Text(column.text(line)) for column in widths))
-        console.print(*[Text(printable(title), "bold cyan")] * bool(title), table)
+        if title:
+            console.print(Text(printable(title), "bold cyan"))
+        console.print(table)
 
 
 def _fitted(columns: Sequence[Column], lines: Sequence[Any], room: int) -> dict[Column, int]:

@@ -10,7 +10,7 @@ from rabbench.base.labels import Label
 from rabbench.harness.results.cells import MethodEntry, cell_objection
 from rabbench.harness.results.folder import stored_problem
 from rabbench.harness.results.manifest import Manifest, Run
-from rabbench.harness.results.record import NO_BACKEND, Pair
+from rabbench.harness.results.record import NO_BACKEND, CellRow, Pair
 from rabbench.harness.running.cells.draws import draw_runs, save_truth, scenario_of
 from rabbench.harness.running.cells.job import CellJob
 from rabbench.harness.running.cells.selection import SelectedCell
@@ -27,6 +27,11 @@ class CellPlan(Plan[SelectedCell]):
     """Each of its pairs is a method's label, and no backend."""
 
     JOB = CellJob
+    ROW = CellRow
+
+    @property
+    def grid_in_words(self) -> str:
+        return f"Cells {len(self.problems)} × methods {len(self.pairs)}"
 
     def own_packages(self, pair: Pair) -> set[str]:
         """Those that the method came from."""
@@ -34,8 +39,6 @@ class CellPlan(Plan[SelectedCell]):
 
     def fitted_to(self, manifest: Manifest) -> Self:
         """All the cells of a folder have the same runs, and a scenario's name has one meaning."""
-        if manifest.problems:
-            raise InputError(f"it holds results of compare. Use another {option('out')}.")
         if objection := cell_objection(manifest.cells.values(), (it.cell for it in self.problems)):
             raise InputError(
                 f"{objection}. Go back to what it had, or use another {option('out')}."

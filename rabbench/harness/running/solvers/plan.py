@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
-from rabbench.base.errors import InputError, option
 from rabbench.harness.results.folder import stored_problem
 from rabbench.harness.results.manifest import BackendEntry, Manifest, Run
-from rabbench.harness.results.record import NO_BACKEND, Pair
+from rabbench.harness.results.record import NO_BACKEND, Pair, Row
 from rabbench.harness.running.labels import backend_named, own_packages, resolve
 from rabbench.harness.running.plan import Plan
 from rabbench.harness.running.solvers.job import SolverJob
@@ -29,8 +28,19 @@ class SolverPlan(Plan[Selected]):
     """`swept` has the backends that a sweep added."""
 
     JOB = SolverJob
+    ROW = Row
 
     swept: tuple[str, ...] = ()
+
+    @property
+    def terms(self) -> str:
+        scaling = ", raw" if self.conditions.raw else ""
+        return f"Accuracy {self.conditions.accuracy}{scaling}; "
+
+    @property
+    def grid_in_words(self) -> str:
+        problems, pairs = len(self.problems), len(self.pairs)
+        return f"Problems {problems} × contestants {pairs} × repeats {self.repeats}"
 
     def own_packages(self, pair: Pair) -> set[str]:
         """Those that the formulation and the backend came from, and those the backend names."""
@@ -52,8 +62,6 @@ class SolverPlan(Plan[Selected]):
 
     def fitted_to(self, manifest: Manifest) -> Self:
         """In one folder a problem keeps its first name, and a name its first problem."""
-        if manifest.is_evaluation:
-            raise InputError(f"it holds results of evaluate. Use another {option('out')}.")
         return replace(self, problems=[_as_known(item, manifest) for item in self.problems])
 
     def entered_in(self, manifest: Manifest, run: Run) -> Manifest:

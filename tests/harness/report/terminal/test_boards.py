@@ -4,7 +4,7 @@ import pytest
 from rich.cells import cell_len
 from rich.console import Console
 
-from rabbench.harness.report.terminal.boards import print_boards
+from rabbench.harness.publish import print_boards
 from rabbench.harness.results.folder import open_folders
 from tests.harness.scoring.made_up import HOSTILE, answer, row, write
 
