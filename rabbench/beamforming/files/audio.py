@@ -3,10 +3,10 @@
 import itertools
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO, Literal
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from rabbench.base.errors import InputError
 from rabbench.base.formats.contents import naming
 from rabbench.base.formats.variable import reading
 from rabbench.base.linalg import Real
-from rabbench.base.text import counted
+from rabbench.beamforming.files.audio_length import View, views
 
 # How sound files begin. Those that are neither WAV nor FLAC are known so as to be refused by name.
 _SIGNATURE = re.compile(
@@ -22,8 +22,6 @@ _SIGNATURE = re.compile(
     re.DOTALL,
 )
 _FORMATS = ("WAV", "WAVEX", "RF64", "FLAC")
-# A program that writes WAV to a pipe cannot know the length, and puts a number above this.
-_UNKNOWN_LENGTH = 0x7FFF0000
 # Full scale is 1. The square of a larger sample would overflow the single-precision output.
 _LARGEST_SAMPLE = 1e18
 
@@ -62,7 +60,8 @@ def open_audio(paths: Sequence[Path]) -> Iterator[AudioFiles]:
         if first.samefile(second):
             raise InputError(f"{second} is given twice. Give each microphone's file once.")
     with ExitStack() as stack:
-        files = {path: _open(path, stack) for path in paths}
+        warnings: list[str] = []
+        files = {path: _open(path, stack, warnings) for path in paths}
         rate = files[paths[0]].samplerate
         if other := next((path for path in paths if files[path].samplerate != rate), None):
             raise InputError(
@@ -76,49 +75,38 @@ def open_audio(paths: Sequence[Path]) -> Iterator[AudioFiles]:
                 "file with a channel for each, or name each microphone's file in turn."
             )
         lengths = [file.frames for file in files.values()]
-        yield AudioFiles(files, rate, min(lengths), channels, _doubts(paths, lengths))
+        yield AudioFiles(files, rate, min(lengths), channels, (*warnings, *_doubts(paths, lengths)))
 
 
-def _open(path: Path, stack: ExitStack) -> Any:
-    import soundfile
-
+def _open(path: Path, stack: ExitStack, warnings: list[str]) -> Any:
+    """The first view of the file whose end can be decoded."""
     stream = stack.enter_context(path.open("rb", buffering=0))
     with naming(path):
         if not is_audio(path):
             raise InputError("It is not a WAV or FLAC file.")
-        _require_whole_wav(stream, path.stat().st_size)
-        stream.seek(0)
+        *hopeful, last = views(stream)
+    for view in hopeful:
+        with suppress(InputError):
+            return _decoder(path, view, stack, warnings)
+    return _decoder(path, last, stack, warnings)
+
+
+def _decoder(path: Path, view: View, stack: ExitStack, warnings: list[str]) -> Any:
+    import soundfile
+
+    with naming(path):
+        view.stream.seek(0)
         with _decoding():
-            file = stack.enter_context(soundfile.SoundFile(stream))
+            file = stack.enter_context(soundfile.SoundFile(view.stream))
         if file.format not in _FORMATS:
             raise InputError(f"It is {file.format}, not WAV or FLAC. Convert it to one of those.")
         if not file.frames:
             raise InputError("It holds no samples.")
     # A FLAC file shows that it was cut short only when its end is read.
     _read(path, file, file.frames - 1, file.frames)
+    if view.warning:
+        warnings.append(f"{path}: {view.warning}")
     return file
-
-
-def _require_whole_wav(stream: BinaryIO, size: int) -> None:
-    """Compare a WAV header's length with the file's, as libsndfile reads what is left silently."""
-    kind = stream.read(12)[:4]
-    if kind not in (b"RIFF", b"RIFX", b"RF64"):
-        return
-    order: Literal["big", "little"] = "big" if kind == b"RIFX" else "little"
-    long_length = 0
-    while len(header := stream.read(8)) == 8 and any(header):
-        name, length, start = header[:4], int.from_bytes(header[4:], order), stream.tell()
-        if name == b"ds64":
-            long_length = int.from_bytes(stream.read(16)[8:], order)
-        if name == b"data":
-            promised = long_length or (length if length < _UNKNOWN_LENGTH else 0)
-            if promised > size - start:
-                raise InputError(
-                    f"It is cut short: its header promises {counted(promised, 'byte')} of sound, "
-                    f"and it holds {size - start:,}. Copy or export it again."
-                )
-            return
-        stream.seek(start + length + length % 2)
 
 
 @contextmanager
@@ -139,8 +127,8 @@ def _read(path: Path, file: Any, start: int, stop: int) -> Real:
             samples = file.read(stop - start, always_2d=True)
             if len(samples) < stop - start:
                 raise EOFError(f"it ends at sample {start + len(samples):,} of {file.frames:,}")
-        if not (is_sound := np.abs(samples) < _LARGEST_SAMPLE).all():
-            index, channel = np.argwhere(~is_sound)[0]
+        if not (is_usable := np.abs(samples) < _LARGEST_SAMPLE).all():
+            index, channel = np.argwhere(~is_usable)[0]
             raise InputError(
                 f"Channel {channel} (counted from 0) has the value {samples[index, channel]:g} at "
                 f"{(start + index) / file.samplerate:.3f} s. Mend that sample, or cut it out."
