@@ -54,7 +54,9 @@ def test_every_method_matches_the_reference(scenario):
 def test_the_recent_rivals_match_a_separate_implementation(scenario, snr_db, urglq, intersection):
     for label, mean in (("urglq", urglq), ("intersection", intersection)):
         found = losses(label, scenario, snr_db, runs=60)
-        assert found.mean() == pytest.approx(mean, abs=4 * stats.sem(found) + 0.01), label
+        # The other mean is of 200 runs, and is rounded.
+        error = found.std(ddof=1) * math.sqrt(1 / 60 + 1 / 200)
+        assert found.mean() == pytest.approx(mean, abs=4 * error + 0.005), label
 
 
 @pytest.mark.parametrize(("snr_db", "mean"), [(-10, 2.60), (10, 16.05), (30, 35.89)])
