@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from rabbench.base.linalg import Complex
 from rabbench.formulations import qmi
-from rabbench.formulations.baselines.mvdr_rab import MVDR_RAB
-from rabbench.formulations.baselines.socp import SOCP
+from rabbench.formulations.baselines import MVDR_RAB, SOCP
 from rabbench.model.contracts.backend import Options
 from rabbench.model.contracts.method import Method, Observation
 from rabbench.model.problems.problem import Problem
