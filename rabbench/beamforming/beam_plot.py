@@ -62,7 +62,7 @@ def _draw_line(
         axes.plot(
             angles,
             pattern,
-            color=style.series_style(2 * index)["color"],
+            color=style.PALETTE[2 * index % len(style.PALETTE)],
             linestyle="--" if index else "-",
             linewidth=0.9 if index else 1.8,
             zorder=2 if index else 3,
@@ -99,7 +99,9 @@ def _draw_sky(figure: Figure, problem: Problem, pointing: Pointing, weights: Com
         bar = figure.colorbar(image, shrink=0.75)
         bar.set_label("dB relative to the peak", fontsize=style.FONT_SIZE)
         bar.ax.tick_params(labelsize=style.FONT_SIZE)
-        axes.set_title(title + ", below the horizon" * below, fontsize=style.FONT_SIZE + 1)
+        axes.set_title(
+            f"{title}, below the horizon" if below else title, fontsize=style.FONT_SIZE + 1
+        )
         _mark_sky(axes, pointing)
     if pointing.look or pointing.sector:
         handles, labels = figure.axes[0].get_legend_handles_labels()

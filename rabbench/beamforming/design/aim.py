@@ -15,12 +15,13 @@ from rabbench.beamforming.design.pointing import Pointing
 from rabbench.beamforming.design.tolerances import Tolerances
 from rabbench.model.problems.uncertainty import (
     BALL_SETS,
-    COMPLEMENT_SETS,
+    PAPER_EPSILON,
+    PAPER_ETA,
     SECTOR_SETS,
     SET_NAMES,
     UncertaintySet,
+    build_set,
 )
-from rabbench.model.simulation.scene import PAPER_EPSILON, PAPER_ETA
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,9 @@ def _aim(options: DesignOptions, live: bytes) -> Aim:
     if pointing.sector:
         facts["sector"] = f"{degrees(pointing.sector)} degrees"
     if tolerances:
-        facts["errors covered"] = _covered(name, tolerances)
+        facts["errors covered"] = f"{tolerances}, all at once and on every sensor"
+        if name in SECTOR_SETS:
+            facts["errors covered"] += ", for directions inside the sector"
     facts["set"] = describe_set(uncertainty)
     return Aim(pointing, uncertainty, facts, _doubts(name, pointing, options))
 
@@ -100,24 +103,19 @@ def _uncertainty(
         slack, epsilon = (eta, eta), PAPER_EPSILON * sensors
         if options.epsilon is not None:
             epsilon = amount(option("epsilon"), options.epsilon, sensors)
-    matrix = threshold = None
-    if name in SECTOR_SETS:
-        complement = name in COMPLEMENT_SETS
+
+    def sector_constraint(complement: bool) -> tuple[Complex, float]:
         matrix, threshold = pointing.sector_constraint(complement=complement)
         if tolerances:
             threshold = tolerances.threshold(matrix, threshold, complement=complement)
+        return matrix, threshold
+
     if pointing.look:
         steering = pointing.steering(*pointing.look)
     else:
         measured = validation.vector("steering", np.asarray(options.steering))
         steering = measured_steering(measured, pointing.live)
-    ball = epsilon if name in BALL_SETS else None
-    return UncertaintySet(name, *slack, steering, ball, matrix, threshold)
-
-
-def _covered(name: str, tolerances: Tolerances) -> str:
-    inside = ", for directions inside the sector" * (name in SECTOR_SETS)
-    return f"{tolerances}, all at once and on every sensor{inside}"
+    return build_set(name, steering, epsilon, slack, sector_constraint)
 
 
 def _doubts(name: str, pointing: Pointing, options: DesignOptions) -> list[str]:

@@ -1,8 +1,11 @@
-"""Which channels of the data are alive."""
+"""Which channels of the data were picked, and which are alive."""
+
+import re
+from collections.abc import Iterable
 
 import numpy as np
 
-from rabbench.base.errors import InputError
+from rabbench.base.errors import InputError, option
 from rabbench.base.linalg import Real
 
 # Shares of the median channel's power.
@@ -35,11 +38,17 @@ def are_stuck(powers: Real, variances: Real) -> np.ndarray:
     return np.asarray(still & most_vary & (powers > 0) & (variances <= _STILL * usual))
 
 
-def live_channels(powers: Real, stuck: np.ndarray | None = None) -> tuple[np.ndarray, list[str]]:
-    """The live ones among channels of these powers, and warnings of the dead and the weak."""
+def live_channels(
+    powers: Real, stuck: np.ndarray | None = None, numbers: np.ndarray | None = None
+) -> tuple[np.ndarray, list[str]]:
+    """The live ones among channels of these powers, and warnings of the dead and the weak.
+
+    `numbers` are the channels' own in their file, where only some were picked.
+    """
+    numbers = np.arange(len(powers)) if numbers is None else numbers
     if powers.min() < 0 or powers.max() == 0:
         raise InputError(
-            f"The matrix is no covariance: channel {powers.argmin()} has a power of "
+            f"The matrix is no covariance: channel {numbers[powers.argmin()]} has a power of "
             f"{powers.min():.3g} on the diagonal."
         )
     live = are_live(powers)
@@ -47,24 +56,72 @@ def live_channels(powers: Real, stuck: np.ndarray | None = None) -> tuple[np.nda
         raise InputError("Only one channel is alive, and a beamformer needs at least two.")
     warnings = []
     if not live.all():
-        how = ""
-        if stuck is not None and stuck.any():
-            how = f" ({channel_numbers(stuck)} stuck at a constant)"
-        warnings.append(f"{channels_are(~live)} dead{how}: left out, and given zero weight.")
+        warnings.append(dead_warning(numbers[~live], None if stuck is None else numbers[stuck]))
     if (weak := live & (powers < _WEAK * np.median(powers[powers > 0]))).any():
-        warnings.append(
-            f"{channels_are(weak)} over 30 dB below the median, which can make the weights "
-            "cancel the signal. To leave a channel out, set it to zero."
-        )
+        warnings.append(weak_warning(numbers[weak]))
     return live, warnings
 
 
-def channels_are(chosen: np.ndarray) -> str:
+def dead_warning(dead: np.ndarray, stuck: np.ndarray | None = None) -> str:
+    """For the channels of these numbers."""
+    how = ""
+    if stuck is not None and stuck.size:
+        how = f" ({channel_numbers(stuck)} stuck at a constant)"
+    return f"{channels_are(dead)} dead{how}: left out, and given zero weight."
+
+
+def weak_warning(weak: np.ndarray) -> str:
+    """For the channels of these numbers."""
+    return (
+        f"{channels_are(weak)} over 30 dB below the median, which can make the weights "
+        "cancel the signal. To leave a channel out, set it to zero."
+    )
+
+
+def channels_are(numbers: np.ndarray) -> str:
     """As in "Channels 1, 3 (counted from 0) are"."""
-    subject = "Channels {} are" if chosen.sum() > 1 else "Channel {} is"
-    return subject.format(f"{channel_numbers(chosen)} (counted from 0)")
+    subject = "Channels {} are" if len(numbers) > 1 else "Channel {} is"
+    return subject.format(f"{channel_numbers(numbers)} (counted from 0)")
 
 
-def channel_numbers(chosen: np.ndarray) -> str:
+def channel_numbers(numbers: np.ndarray) -> str:
     """As in "1, 3"."""
-    return ", ".join(map(str, np.flatnonzero(chosen)))
+    return ", ".join(map(str, numbers))
+
+
+def pick_channels(choice: str | Iterable[int], total: int) -> np.ndarray:
+    """The numbers that "1-4", "0,2,3" or a list means, in its order, among `total` channels."""
+    is_list = isinstance(choice, Iterable) and not isinstance(choice, str)
+    text = ",".join(map(str, choice)) if is_list else str(choice)
+    numbers: list[int] = []
+    for part in text.split(","):
+        found = re.fullmatch(r"\s*(\d{1,9})\s*(?:-\s*(\d{1,9})\s*)?", part)
+        first, last = map(int, found.groups(found[1])) if found else (1, 0)
+        if first > last:
+            raise InputError(
+                f"{option('channels')} takes whole numbers and rising ranges, such as 1-4 or "
+                f"0,2,3, not {text!r}."
+            )
+        if last >= total:
+            raise InputError(
+                f"{option('channels')} names channel {last}, but they are counted from 0, and the "
+                f"last of the {total} is {total - 1}."
+            )
+        numbers += range(first, last + 1)
+    if len(set(numbers)) < max(len(numbers), 2):
+        raise InputError(
+            f"{option('channels')} needs two channels or more, each named once, not {text!r}."
+        )
+    return np.array(numbers)
+
+
+def of_picked(rows: np.ndarray, picked: np.ndarray, total: int) -> np.ndarray:
+    """A table may have a row for each picked channel, or for each of all `total` of them."""
+    return rows[picked] if len(rows) == total > len(picked) else rows
+
+
+def on_all_channels(weights: np.ndarray, used: np.ndarray, total: int) -> np.ndarray:
+    """Weights for the `used` channels along the last axis, with zeros put in for the others."""
+    full = np.zeros((*weights.shape[:-1], total), complex)
+    full[..., used] = weights
+    return full

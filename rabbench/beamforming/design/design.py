@@ -9,7 +9,7 @@ from rabbench.base import validation
 from rabbench.base.errors import option
 from rabbench.base.linalg import Complex, Real
 from rabbench.beamforming.design.aim import take_aim
-from rabbench.beamforming.design.channels import live_channels
+from rabbench.beamforming.design.channels import live_channels, on_all_channels
 from rabbench.beamforming.design.measurement import Measurement, shift
 from rabbench.beamforming.design.options import DesignOptions
 from rabbench.beamforming.design.pointing import Pointing
@@ -45,9 +45,7 @@ class Design:
 
     def on_all_channels(self, vector: Complex) -> Complex:
         """A vector over the live channels, with zeros put in for the dead ones."""
-        full = np.zeros(len(self.live), complex)
-        full[self.live] = vector
-        return full
+        return on_all_channels(vector, self.live, len(self.live))
 
     def in_own_units(self, power: float | None) -> float | None:
         """A power of the problem, in the units of the data."""
@@ -56,7 +54,8 @@ class Design:
 
 def design_problem(measurement: Measurement, options: DesignOptions) -> Design:
     """The paper's design wherever the options are silent, over the channels that are alive."""
-    live, warnings = live_channels(measurement.covariance.diagonal().real, measurement.stuck)
+    levels = measurement.covariance.diagonal().real
+    live, warnings = live_channels(levels, measurement.stuck, options.numbers)
     decades = measurement.decades if abs(measurement.decades) <= _MOST_DECADES else 0
     if decades != measurement.decades:
         warnings.append(

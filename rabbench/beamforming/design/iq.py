@@ -3,6 +3,7 @@
 import numpy as np
 
 from rabbench.base.errors import InputError, option
+from rabbench.base.formats.variable import combine
 
 _MOST_ROWS, _SAMPLE = 32, 4096
 # A complex signal is taken to be proper if no part of it correlates more with its conjugate.
@@ -23,8 +24,7 @@ def paired(
             f"{data.shape[axis]}, an odd number."
         )
     parts = np.moveaxis(data, axis, 0)
-    samples = parts[::2].astype(np.result_type(data, np.complex64))
-    samples.imag = parts[1::2]
+    samples = combine(parts[::2], parts[1::2])
     return np.moveaxis(samples, 0, axis), f"I and Q paired along axis {axis}"
 
 

@@ -87,7 +87,9 @@ def live_microphones(variances: Real, options: DesignOptions) -> tuple[np.ndarra
             f"them, or give {option('gain_error', math.ceil(np.abs(levels).max()))}."
         )
     if (beyond := np.arange(len(variances)) >= len(own)).any():
-        warnings.append(f"{channels_are(beyond)} beyond the {len(own)} positions, and left out.")
+        warnings.append(
+            f"{channels_are(np.flatnonzero(beyond))} beyond the {len(own)} positions, and left out."
+        )
     if (gap := SpatialArray(positions).least_gap) > _SPARSE:
         warnings.append(
             f"The closest two microphones are {gap:.3g} metres apart. Check the units: the "

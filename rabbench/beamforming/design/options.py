@@ -1,9 +1,10 @@
-"""The choices that turn raw data into a problem, and the forms in which users write them."""
+"""The choices that turn raw data into a problem."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 TOLERANCES = ("pointing_error", "gain_error", "phase_error")
@@ -30,6 +31,8 @@ class DesignOptions:
     phase_error: float | None = None
     # A method reads the sector, whichever set its gain is proved over.
     for_method: bool = False
+    # Each sensor's channel in its file, where only some were picked. Warnings name it by that.
+    numbers: np.ndarray | None = None
 
     @property
     def has_tolerances(self) -> bool:

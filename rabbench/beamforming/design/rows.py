@@ -37,7 +37,7 @@ class RowOptions:
         each = {}
         # The number of axes that one row's value has.
         usual = {"look": int(options.positions is not None), "steering": 1}
-        for name, axes in (usual | {"wavelength": 0, "loading": 0}).items():
+        for name, axes in (usual | {"wavelength": 0, "loading": 0, "gain_error": 0}).items():
             value = getattr(options, name)
             if value is not None and not isinstance(value, str):
                 values = validation.finite_array(option(name), value)
@@ -80,14 +80,14 @@ class RowOptions:
     def balls(self, rows: np.ndarray, live: np.ndarray) -> Balls:
         """The sets of these rows, which must be A1."""
         sizes_differ = "look" in self.each and bool(self.shared.pointing_error)
-        if sizes_differ or "wavelength" in self.each:
+        if sizes_differ or self.each.keys() & {"wavelength", "gain_error"}:
             return _stacked(self.aim(row, live) for row in rows)
         aim = take_aim(self.shared, live)
         balls = _stacked([aim])
         if "steering" in self.each:
             return balls._replace(centres=measured_steering(self.each["steering"][rows], live))
         if "look" in self.each:
-            angles = self.each["look"][rows].real.reshape(len(rows), -1).T
+            angles = self.each["look"][rows].reshape(len(rows), -1).T
             return balls._replace(centres=aim.pointing.steering(*angles).T)
         return balls
 

@@ -105,10 +105,8 @@ def stack_of(
         wanted = sensors or (hint if hint in matrices.shape[1:] else None)
         if _sensor_axis(matrices, wanted):
             matrices, first, second = matrices.swapaxes(1, 2), second, first
-        own_count, doubts = (
-            matrices.shape[2],
-            [*measurement.layout_doubts(matrices[0])] * (not wanted),
-        )
+        own_count = matrices.shape[2]
+        doubts = [] if wanted else list(measurement.layout_doubts(matrices[0]))
         if len(matrices) == 2 and not np.iscomplexobj(array):
             doubts.append(
                 "The data is taken as two real blocks." + measurement.iq_hint(array.shape)
@@ -119,21 +117,25 @@ def stack_of(
         )
     if sensors not in (None, matrices.shape[1]):
         raise InputError(f"The data is {_size(array)}, so it cannot have {sensors} sensors.")
-    require_room(len(matrices), matrices.shape[1])
+    _require_solvable(len(matrices), matrices.shape[1])
     count = measurement.stated_count(own_count, count)
     summary = ", ".join([f"a stack of {summary}", *pairing])
     return Stack(matrices, own_count is not None, count, summary, tuple(doubts))
 
 
-def require_room(rows: int, sensors: int) -> None:
-    """Refuse a stack whose covariances would be too large."""
+def _require_solvable(rows: int, sensors: int) -> None:
     if sensors > MOST_SENSORS:
         raise too_many_sensors(sensors)
     if sensors < 2:
         raise InputError("The stack has one sensor, and a beamformer needs at least two.")
-    if (size := 16 * rows * sensors**2) > MOST_STACK_BYTES:
+    require_memory(f"The stack's {rows:,} covariances", rows * sensors**2)
+
+
+def require_memory(what: str, entries: int) -> None:
+    """Refuse so many complex numbers that they would pass a stack's limit."""
+    if (size := 16 * entries) > MOST_STACK_BYTES:
         raise InputError(
-            f"The stack's {rows:,} covariances take {size / 2**30:.3g} GiB, and the limit is "
+            f"{what} take {size / 2**30:.3g} GiB, and the limit is "
             f"{MOST_STACK_BYTES // 2**30} GiB. Solve it in parts."
         )
 
@@ -157,8 +159,7 @@ def _stack_axis(array: np.ndarray, sensors: int | None) -> int:
     raise InputError(
         f"The data is a stack of matrices ({_size(array)}), and more than one axis could count "
         f"them. Say which does with {option('stack_axis')}: 0, 1 or 2."
-        + measurement.iq_hint(shape)
-        * (not np.iscomplexobj(array))
+        + ("" if np.iscomplexobj(array) else measurement.iq_hint(shape))
     )
 
 

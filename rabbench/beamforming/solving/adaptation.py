@@ -5,7 +5,7 @@ import numpy as np
 from rabbench.base.errors import option
 from rabbench.base.linalg import Complex, squared_norm
 from rabbench.beamforming.design.options import DesignOptions
-from rabbench.plugins.methods.sources import USUAL_SNAPSHOTS_PER_SENSOR, find_sources
+from rabbench.plugins.methods.sources import find_sources
 
 # Weights are along the steering vector if the squared sine of their angle is below this.
 _PARALLEL = 1e-7
@@ -22,7 +22,7 @@ def is_delay_and_sum(weights: Complex, steering: Complex) -> bool:
 
 def has_something_to_null(covariance: Complex, steering: Complex, count: int | None) -> bool:
     """Whether a source other than the signal stands above the noise."""
-    basis = find_sources(covariance, count or USUAL_SNAPSHOTS_PER_SENSOR * len(steering)).basis
+    basis = find_sources(covariance, count).basis
     if basis.shape[1] == 1:
         return squared_norm(steering.conj() @ basis) < _SIGNAL * squared_norm(steering)
     return bool(basis.size)

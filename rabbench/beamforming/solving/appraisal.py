@@ -7,6 +7,7 @@ import numpy as np
 
 from rabbench.base.errors import InputError
 from rabbench.base.linalg import Complex
+from rabbench.beamforming.design.channels import channel_numbers
 from rabbench.beamforming.design.design import Design
 from rabbench.judge.assessment import Status
 from rabbench.judge.certificate import Certificate, certify
@@ -65,11 +66,11 @@ def _on_live_channels(weights: Complex, design: Design) -> tuple[Complex, list[s
     if len(weights) == sensors:
         return weights, []
     if len(weights) == len(live):
-        ignored = weights[~live].any()
-        return weights[live], ["The weights of dead channels are not zero: ignored."] * int(ignored)
+        ignored = "The weights of dead channels are not zero: ignored."
+        return weights[live], [ignored] if weights[~live].any() else []
     # A saved problem has forgotten its dead channels, but its weights show where they were.
     if design.from_problem_file and np.count_nonzero(weights) == sensors:
-        zeros = ", ".join(map(str, np.flatnonzero(weights == 0)))
+        zeros = channel_numbers(np.flatnonzero(weights == 0))
         return weights[weights != 0], [f"Zero weights are taken for dead channels: {zeros}."]
     alive = f", of which {sensors} are alive" if sensors < len(live) else ""
     raise InputError(f"There are {len(weights)} weights, but {len(live)} sensors{alive}.")

@@ -8,7 +8,7 @@ import numpy as np
 
 from rabbench.base.linalg import Complex, Real
 from rabbench.base.text import counted
-from rabbench.beamforming.design.channels import are_weak, live_channels
+from rabbench.beamforming.design.channels import are_weak, dead_warning, weak_warning
 from rabbench.beamforming.design.rows import RowOptions
 from rabbench.beamforming.design.stack import Stack
 from rabbench.beamforming.solving.adaptation import has_something_to_null, nothing_adapted
@@ -38,13 +38,13 @@ class StackWarnings:
 
     def add_channels(self, rows: np.ndarray, live: np.ndarray, powers: Real) -> None:
         """Name the dead channels, and the weak ones. `powers` are of the live ones, a row each."""
+        picked = self.options.shared.numbers
+        numbers = np.arange(len(live)) if picked is None else picked
         if not live.all():
-            self.add(live_channels(1.0 * live)[1][0], rows.tolist())
+            self.add(dead_warning(numbers[~live]), rows.tolist())
         weak = np.broadcast_to(are_weak(powers), (len(rows), powers.shape[1]))
         for mask in np.unique(weak[weak.any(axis=1)], axis=0):
-            own, levels = (weak == mask).all(axis=1), np.zeros(len(live))
-            levels[live] = powers[own.argmax() % len(powers)]
-            self.add(live_channels(levels)[1][-1], rows[own].tolist())
+            self.add(weak_warning(numbers[live][mask]), rows[(weak == mask).all(axis=1)].tolist())
 
     def general(self) -> list[str]:
         """Those about the data's shape and the options. Units are doubted if all rows agree."""
@@ -52,7 +52,8 @@ class StackWarnings:
         ends = [0] if wavelengths is None else [wavelengths.argmin(), wavelengths.argmax()]
         aims = [self.options.aim(int(row), live) for row in ends]
         units = [aim.pointing.doubt_about_units for aim in aims]
-        return [*self.stack.doubts, *filter(None, units[:1] * all(units)), *aims[0].doubts]
+        agreed = units[0] if all(units) else None
+        return list(filter(None, [*self.stack.doubts, agreed, *aims[0].doubts]))
 
     def missed_something(self, weights: Complex) -> bool:
         """Whether some row that is delay-and-sum had something to null."""

@@ -1,12 +1,13 @@
 """Weights for every row of a stack.
 
 Each row takes the quickest way that proves it. The default design on A1 is solved for all the rows
-together. Other sound rows share the checks and the set, and are solved in turn. The rest go the
+together. Other valid rows share the checks and the set, and are solved in turn. The rest go the
 whole way of a single covariance, whose error becomes the row's reason.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,22 +15,22 @@ from rabbench.base import validation
 from rabbench.base.errors import InputError
 from rabbench.base.linalg import Complex, Real
 from rabbench.beamforming.design.aim import set_name
+from rabbench.beamforming.design.channels import are_live
 from rabbench.beamforming.design.design import (
     Design,
     default_loading,
     design_problem,
     singular_warning,
 )
-from rabbench.beamforming.design.measurement import Measurement
+from rabbench.beamforming.design.measurement import WIDEST_DECADES, Measurement
 from rabbench.beamforming.design.rows import RowOptions
-from rabbench.beamforming.design.stack import Stack, require_room
+from rabbench.beamforming.design.stack import Stack, require_memory
 from rabbench.beamforming.solving.adaptation import is_delay_and_sum
 from rabbench.beamforming.solving.approach import Approach
 from rabbench.beamforming.solving.beamforming import in_data_terms
-from rabbench.beamforming.solving.screening import Group, sound_groups
 from rabbench.beamforming.solving.stack_warnings import StackWarnings
 from rabbench.judge.assessment import Status
-from rabbench.model.problems.problem import SINGULAR, already_checked
+from rabbench.model.problems.problem import LARGEST_POWER, SINGULAR, already_checked
 from rabbench.spectral.stack import solve_balls
 
 # Numbers in the covariances that are worked on at once. This sets the memory.
@@ -67,12 +68,20 @@ def solve_stack(
     advance: Callable[[int], None] = lambda rows: None,
 ) -> tuple[Solutions, StackWarnings]:
     """The solutions, and what to warn of. `advance` hears how many more rows are done."""
-    require_room(-(-options.rows // stack.channels), stack.channels)
+    require_memory(f"The weights of {options.rows:,} rows", options.rows * stack.channels)
     work = _Work(stack, options, approach, advance)
     step = max(1, _CHUNK // stack.matrices[0].size)
     for start in range(0, options.rows, step):
         work.solve_chunk(np.arange(start, min(start + step, options.rows)))
     return work.found, work.warnings
+
+
+class _Group(NamedTuple):
+    """The `covariances` at these `places` of a stack, on the `live` channels that they share."""
+
+    places: np.ndarray
+    live: np.ndarray
+    covariances: Complex
 
 
 class _Work:
@@ -97,7 +106,7 @@ class _Work:
             covariances = self.stack.covariances(
                 slice(1) if is_shared else slice(rows[0], rows[-1] + 1)
             )
-        for group in sound_groups(covariances):
+        for group in _screened(covariances):
             self._solve_group(rows if is_shared else rows[group.places], group)
         for row in rows[~self.is_done[rows]]:
             try:
@@ -109,7 +118,7 @@ class _Work:
             else:
                 self._solve_row(row, design)
 
-    def _solve_group(self, rows: np.ndarray, group: Group) -> None:
+    def _solve_group(self, rows: np.ndarray, group: _Group) -> None:
         """The group has a covariance for each row, or one for them all."""
         if self.is_together:
             powers, bases = np.linalg.eigh(group.covariances)
@@ -121,7 +130,7 @@ class _Work:
             self.warnings.add(singular_warning(self.stack.count, powers.shape[1]), rows[is_floor])
         loaded = powers + loadings[:, None]
         is_definite = powers[:, 0] >= -validation.ROUNDING * powers[:, -1]
-        is_definite &= (loaded[:, 0] > SINGULAR * loaded[:, -1]) & (loaded[:, -1] < 1e150)
+        is_definite &= (loaded[:, 0] > SINGULAR * loaded[:, -1]) & (loaded[:, -1] < LARGEST_POWER)
         self.warnings.add_channels(rows, group.live, np.einsum("bnn->bn", group.covariances).real)
         if self.is_together:
             self._solve_together(
@@ -182,3 +191,34 @@ class _Work:
         found.objective[row], found.lower_bound[row] = solution.objective, solution.lower_bound
         if solution.weights is not None:
             found.weights[row] = solution.weights
+
+
+def _screened(covariances: Complex) -> Iterator[_Group]:
+    """Those that are finite, Hermitian and of a usual scale, with two live channels or more.
+
+    What passes here would pass the checks on a single covariance. Anything else is left to those,
+    which also say what is wrong.
+    """
+    powers = np.einsum("bnn->bn", covariances).real
+    peaks, adjoints = powers.max(axis=1), covariances.conj().swapaxes(1, 2)
+    with np.errstate(all="ignore"):
+        skew = np.subtract(covariances, adjoints, order="C").reshape(len(peaks), -1).view(float)
+        asymmetry = np.sqrt(np.einsum("bk,bk->b", skew, skew))
+        is_valid = (asymmetry <= validation.ROUNDING * peaks) & (powers.min(axis=1) >= 0)
+        is_valid &= np.abs(np.log10(peaks)) < WIDEST_DECADES
+    places = np.flatnonzero(is_valid)
+    if not places.size:
+        return
+    if not is_valid.all() or asymmetry.any():
+        covariances = (
+            covariances[places] - skew.view(complex).reshape(covariances.shape)[places] / 2
+        )
+    live = are_live(powers[places])
+    if live.all():
+        yield _Group(places, live[0], covariances)
+        return
+    masks, which = np.unique(live, axis=0, return_inverse=True)
+    for index, mask in enumerate(masks):
+        if mask.sum() > 1:
+            own = which.ravel() == index
+            yield _Group(places[own], mask, covariances[np.ix_(own, mask, mask)])

@@ -14,7 +14,8 @@ from rabbench.model.problems.uncertainty import UncertaintySet
 PAPER_LOADING = 0.1
 # Below this share of the largest eigenvalue, the smallest is rounding noise.
 SINGULAR = 1e-14
-_LARGEST_POWER = 1e150
+# Solvers square a power, and double precision must hold that.
+LARGEST_POWER = 1e150
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +126,7 @@ def _require_definite(covariance: Complex, loading: float) -> None:
             f"The covariance is singular (eigenvalues from {smallest:.3g} to {largest:.3g}) and "
             f"{given}. Too few snapshots or a dead sensor cause this. Give a loading, {cure}."
         )
-    if not 1 / _LARGEST_POWER < largest + loading < _LARGEST_POWER:
+    if not 1 / LARGEST_POWER < largest + loading < LARGEST_POWER:
         raise InputError(
             f"The covariance's scale, {largest + loading:.3g}, is beyond what double precision "
             "can square. Rescale the data."

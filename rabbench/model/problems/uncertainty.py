@@ -1,6 +1,7 @@
 """The five sets of steering vectors, as one type."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,6 +16,8 @@ BALL_SETS = ("A1", "A4", "A5")
 SECTOR_SETS = ("A2", "A3", "A4", "A5")
 # These limit the response outside the sector, by C̄. The others demand one inside it, by C.
 COMPLEMENT_SETS = ("A2", "A4")
+# The paper's ε and η, as fractions of N.
+PAPER_EPSILON, PAPER_ETA = 0.3, 0.2
 # A set that misses having a member by less than this share of a constraint's size has one.
 ROUNDING = 1e-14
 # Rounding is reckoned as a share of U and ‖â‖². This many times N from N, it swamps the answer.
@@ -192,8 +195,10 @@ class UncertaintySet:
 
     def _clean_fields(self) -> None:
         needed = ["eta1", "eta2"]
-        needed += ["steering", "epsilon"] * (self.name in BALL_SETS)
-        needed += ["sector_matrix", "threshold"] * (self.name in SECTOR_SETS)
+        if self.name in BALL_SETS:
+            needed += ["steering", "epsilon"]
+        if self.name in SECTOR_SETS:
+            needed += ["sector_matrix", "threshold"]
         if missing := [name for name in needed if getattr(self, name) is None]:
             raise InputError(f"Set {self.name} needs {' and '.join(missing)}.")
         fields = vars(self)
@@ -232,3 +237,18 @@ class UncertaintySet:
         form = -self.sector_matrix
         form.flags.writeable = False
         return Sector.of(form, -self.threshold)
+
+
+def build_set(
+    name: str,
+    steering: Complex,
+    epsilon: float,
+    slack: tuple[float, float],
+    sector_constraint: Callable[[bool], tuple[Complex, float]],
+) -> UncertaintySet:
+    """The named set, from those of these parts that it has. `slack` is η₁ and η₂.
+
+    `sector_constraint(complement)` gives C̄ and Δ₀, or C and Δ₁. Only a set with a sector calls it.
+    """
+    sector = sector_constraint(name in COMPLEMENT_SETS) if name in SECTOR_SETS else (None, None)
+    return UncertaintySet(name, *slack, steering, epsilon if name in BALL_SETS else None, *sector)

@@ -5,25 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from rabbench.base import validation
-from rabbench.base.errors import InputError, unknown_name
+from rabbench.base.errors import InputError
 from rabbench.base.linalg import Complex, outer
 from rabbench.model.arrays.line import LineArray
 from rabbench.model.problems.problem import PAPER_LOADING, Problem, sample_covariance
-from rabbench.model.problems.uncertainty import (
-    BALL_SETS,
-    COMPLEMENT_SETS,
-    SECTOR_SETS,
-    SET_NAMES,
-    UncertaintySet,
-)
+from rabbench.model.problems.uncertainty import PAPER_EPSILON, PAPER_ETA, UncertaintySet, build_set
 from rabbench.model.simulation.mismatch import circular_gaussian, wavefront_distortion
 from rabbench.model.simulation.sinr import output_sinr
 
 # With fewer snapshots than sensors the smallest eigenvalue is 0: the noise power stands in for it.
 _NOISE_POWER = 1.0
 _MOST_DB = 300
-# The paper's ε and η, as fractions of N.
-PAPER_EPSILON, PAPER_ETA = 0.3, 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,15 +116,14 @@ class Scene:
 
     def uncertainty(self, name: str) -> UncertaintySet:
         """The uncertainty set of this name, "A1" to "A5", around the look direction."""
-        if name not in SET_NAMES:
-            raise unknown_name("set", name, SET_NAMES)
-        array, eta = LineArray(self.sensors), float(self.eta) * self.sensors
-        matrix = threshold = None
-        if name in SECTOR_SETS:
-            matrix = array.sector_matrix(self.sector, complement=name in COMPLEMENT_SETS)
-            threshold = array.threshold(matrix, self.sector, complement=name in COMPLEMENT_SETS)
-        epsilon = float(self.epsilon) * self.sensors if name in BALL_SETS else None
-        return UncertaintySet(name, eta, eta, array.steering(self.look), epsilon, matrix, threshold)
+        array = LineArray(self.sensors)
+
+        def sector_constraint(complement: bool) -> tuple[Complex, float]:
+            matrix = array.sector_matrix(self.sector, complement=complement)
+            return matrix, array.threshold(matrix, self.sector, complement=complement)
+
+        epsilon, eta = float(self.epsilon) * self.sensors, float(self.eta) * self.sensors
+        return build_set(name, array.steering(self.look), epsilon, (eta, eta), sector_constraint)
 
     def draw(self, rng: np.random.Generator) -> Realisation:
         """One run, with the signal present in the training data. `rng` is a NumPy generator.

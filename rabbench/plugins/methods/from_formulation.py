@@ -15,13 +15,12 @@ from rabbench.model.contracts.formulation import Formulation, Solver
 from rabbench.model.contracts.method import Method, Observation
 from rabbench.model.problems.problem import PAPER_LOADING, SINGULAR, Problem
 from rabbench.model.problems.uncertainty import (
-    BALL_SETS,
-    COMPLEMENT_SETS,
-    SECTOR_SETS,
+    PAPER_EPSILON,
+    PAPER_ETA,
     SET_NAMES,
     UncertaintySet,
+    build_set,
 )
-from rabbench.model.simulation.scene import PAPER_EPSILON, PAPER_ETA
 from rabbench.plugins.methods.needs import no_sector
 
 PAPER_SIZES = {"epsilon": f"{PAPER_EPSILON}N", "eta": f"{PAPER_ETA}N"}
@@ -52,17 +51,15 @@ def validate_set(options: Options) -> None:
 
 def uncertainty_set(observation: Observation, name: str, sizes: Options) -> UncertaintySet:
     """The named set around the observation's steering vector and sector."""
-    matrix = threshold = epsilon = None
-    if name in SECTOR_SETS:
+
+    def sector_constraint(complement: bool) -> tuple[Complex, float]:
         if observation.sector is None:
             raise InputError(f"Set {name} does not suit: {no_sector(observation)}.")
-        matrix, threshold = observation.array.sector_constraint(
-            observation.sector, complement=name in COMPLEMENT_SETS
-        )
-    if name in BALL_SETS:
-        epsilon = amount("epsilon", sizes["epsilon"], observation.sensors)
-    eta = amount("eta", sizes["eta"], observation.sensors)
-    return UncertaintySet(name, eta, eta, observation.steering, epsilon, matrix, threshold)
+        return observation.array.sector_constraint(observation.sector, complement=complement)
+
+    sizes = {**PAPER_SIZES, **sizes}
+    epsilon, eta = (amount(it, sizes[it], observation.sensors) for it in ("epsilon", "eta"))
+    return build_set(name, observation.steering, epsilon, (eta, eta), sector_constraint)
 
 
 def paper_loading(covariance: Complex, noise_power: float) -> float:
