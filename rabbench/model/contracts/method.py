@@ -131,7 +131,8 @@ class Method:
         Returns
         -------
         numpy.ndarray or None
-            N complex weights, or None if the method gave none, or zeros, a NaN or an infinity.
+            N complex weights. It is None if the method gave none, or gave zeros, a NaN, an infinity
+            or a masked entry.
 
         Raises
         ------
@@ -149,5 +150,7 @@ class Method:
                 f"{self.name} must return {sensors} numbers, one for each sensor, but it returned "
                 f"{weights.dtype} of shape {weights.shape}."
             )
-        usable = np.isfinite(weights).all() and weights.any()
-        return weights.astype(complex).reshape(sensors) if usable else None
+        with np.errstate(over="ignore"):
+            weights = weights.astype(complex).reshape(sensors)
+        usable = np.isfinite(weights).all() and weights.any() and not np.ma.is_masked(returned)
+        return weights if usable else None
