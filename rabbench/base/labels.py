@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from rabbench.base.errors import InputError
+from rabbench.base.errors import InputError, unknown_name
 
 _FORM = re.compile(r"\s*([^\[\]]*?)\s*(?:\[([^\[\]]*)\])?\s*")
 
@@ -19,16 +19,28 @@ class Label:
     options: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def parse(cls, text: str, kind: str = "name") -> "Label":
-        """Read `name` or `name[option=value,...]`. `kind` is what an error calls it."""
+    def parse(
+        cls,
+        text: str,
+        kind: str = "name",
+        options_of: Callable[[str], Collection[str]] | None = None,
+    ) -> "Label":
+        """Read `name` or `name[option=value,...]`. `kind` is what an error calls it.
+
+        `options_of(name)` gives the options that are allowed. It is asked before any value is read,
+        so that a wrong name or option is the first thing that a user hears of.
+        """
         if not (match := _FORM.fullmatch(text)):
             raise InputError(
                 f"Cannot read the {kind} {text!r}. Write name or name[option=value,...]."
             )
         name, settings = match.groups()
+        allowed = options_of(name) if options_of else None
         options: dict[str, Any] = {}
         for setting in filter(str.strip, (settings or "").split(",")):
             key, _, value = (part.strip() for part in setting.partition("="))
+            if allowed is not None and key not in allowed:
+                raise unknown_name(f"option of {name}", key, allowed)
             if not value or key in options:
                 raise InputError(f"Give {name}'s option {key} one value, as {key}=value.")
             options[key] = _value(value)
