@@ -29,7 +29,7 @@ def check(
     formulations: Annotated[
         list[str] | None, _names("--formulation", "Test a formulation.")
     ] = None,
-    methods: Annotated[list[str] | None, _names("--method", "Test a beamforming method.")] = None,
+    methods: Annotated[list[str] | None, _names("--method", "Test a method or FILE.m.")] = None,
     plugins: PluginFiles = None,
     only: Annotated[
         list[str] | None, _names("--only", "A row's name, or a group: paper, native or conic.")
@@ -48,13 +48,14 @@ def check(
       rabbench check --only "Theorem III.5" --examples 200
       rabbench check --backend cvxpy:scs
       rabbench check --plugin mine.py --method shrink
+      rabbench check --method mine.m
     """
     from rabbench.model.problems.problem_file import load_problem
     from rabbench.properties.catalogue import Choice
     from rabbench.properties.replay import replay_command
     from rabbench.properties.runner import Runner
 
-    load_plugins(context, plugins)
+    load_plugins(context, plugins, methods)
     choice = Choice(
         *(tuple(dict.fromkeys(names or ())) for names in (backends, formulations, only, methods))
     )
@@ -118,8 +119,10 @@ def _print_table(entries: list[dict[str, Any]]) -> None:
     if is_wide:
         table.add_column("")
     for entry in entries:
-        cells = [entry["name"] + " *" * bool(entry["counterexamples"])]
-        cells += [str(entry[name]) for name in _COUNTS] + [entry["summary"]] * is_wide
+        name = f"{entry['name']} *" if entry["counterexamples"] else entry["name"]
+        cells = [name, *(str(entry[count]) for count in _COUNTS)]
+        if is_wide:
+            cells.append(entry["summary"])
         table.add_row(*cells, style="bold red" if entry["violated"] else None)
     screen.print(table)
     if any(entry["counterexamples"] for entry in entries):

@@ -16,9 +16,14 @@ PluginFiles = Annotated[
 ]
 
 
-def load_plugins(context: typer.Context, files: Sequence[Path] | None) -> None:
-    """Until the command ends, the files' plugins can be chosen by name, here and in workers."""
-    if files:
+def load_plugins(
+    context: typer.Context, files: Sequence[Path] | None, methods: Sequence[str | None] | None = ()
+) -> None:
+    """Until the command ends, the files' plugins can be chosen by name, here and in workers.
+
+    So can each of the `methods` that is a .m file.
+    """
+    if files or any(methods or ()):
         from rabbench.plugins.extras import using, with_plugins
 
-        context.with_resource(using(with_plugins(files)))
+        context.with_resource(using(with_plugins(files, methods or ())))

@@ -110,9 +110,10 @@ def _is_installed(module: str) -> bool:
     if package == "rabbench" or package in sys.stdlib_module_names:
         return True
     path = getattr(sys.modules.get(module), "__file__", None) or ""
-    return path.startswith(_package_folders())
+    return path.startswith(package_folders())
 
 
 @cache
-def _package_folders() -> tuple[str, ...]:
+def package_folders() -> tuple[str, ...]:
+    """Where pip installs packages."""
     return (sysconfig.get_path("purelib"), *site.getsitepackages(), site.getusersitepackages())

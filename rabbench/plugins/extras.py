@@ -18,9 +18,13 @@ from pathlib import Path
 
 from rabbench.base.errors import InputError
 from rabbench.plugins.kinds import kind_of
+from rabbench.plugins.neighbours import forget_aliases
+from rabbench.plugins.octave.method_file import MethodFile, split_choice
 from rabbench.plugins.plugin_file import PluginFile
 from rabbench.plugins.plugin_object import PluginObject
 from rabbench.plugins.registry import Registry, activated, installed
+
+File = PluginFile | MethodFile
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,7 @@ class Extras:
     Copies share a `key`, by which a process knows that it has loaded them already.
     """
 
-    files: tuple[PluginFile, ...] = field(default=(), compare=False)
+    files: tuple[File, ...] = field(default=(), compare=False)
     objects: tuple[PluginObject, ...] = field(default=(), compare=False)
     key: str = ""
 
@@ -58,6 +62,7 @@ def using(extras: Extras) -> Iterator[Extras]:
     Raises `InputError` if one of them cannot be loaded.
     """
     with activated(_loaded(extras) if extras.key else installed()):
+        forget_aliases()
         token = _current.set(extras)
         try:
             yield extras
@@ -71,24 +76,23 @@ def with_plugins(
 ) -> Extras:
     """The current extras with these files and objects added, all loaded and checked.
 
-    Names, paths and None among the `objects` are passed over, and so is a plugin that is already
-    registered. Raises `InputError` for a file that fails, or a name that is taken or reserved.
+    The `objects` are whatever the user chose. A .m file among them is added as a file. Other paths,
+    names and None are passed over, and so is a plugin that is already registered. Raises
+    `InputError` for a file that fails, or a name that is taken or reserved.
     """
     current = current_extras()
     paths = [files] if isinstance(files, str | os.PathLike) else files or ()
-    all_files = _distinct([*current.files, *(PluginFile.read(Path(path)) for path in paths)])
-    extras = _checked(current, all_files, current.objects)
-    new = {id(each): each for each in objects if not isinstance(each, str | os.PathLike | None)}
-    found = _loaded(extras)
+    extras = _checked(current, _with_files(current.files, map(Path, paths)), current.objects)
+    choices, found = list(objects), _loaded(extras)
+    named = [it[0] for it in map(split_choice, choices) if it and str(it[0]) not in found.methods]
+    new = {id(each): each for each in choices if not isinstance(each, str | os.PathLike | None)}
     packed = [
         PluginObject.pack(each) for each in new.values() if not found.has(kind_of(each), each)
     ]
-    return _checked(extras, all_files, (*current.objects, *packed))
+    return _checked(extras, _with_files(extras.files, named), (*current.objects, *packed))
 
 
-def _checked(
-    before: Extras, files: tuple[PluginFile, ...], objects: tuple[PluginObject, ...]
-) -> Extras:
+def _checked(before: Extras, files: tuple[File, ...], objects: tuple[PluginObject, ...]) -> Extras:
     if (files, objects) == (before.files, before.objects):
         return before
     extras = Extras(files, objects, uuid.uuid4().hex)
@@ -96,11 +100,14 @@ def _checked(
     return extras
 
 
-def _distinct(files: Iterable[PluginFile]) -> tuple[PluginFile, ...]:
-    by_name: dict[str, PluginFile] = {}
-    for file in files:
+def _with_files(files: tuple[File, ...], paths: Iterable[Path]) -> tuple[File, ...]:
+    by_name = {file.name: file for file in files}
+    for path in paths:
+        if any(file.path == str(path.absolute()) for file in by_name.values()):
+            continue
+        file = MethodFile.read(path) if path.suffix == ".m" else PluginFile.read(path)
         first = by_name.setdefault(file.name, file)
-        if first.source != file.source:
+        if first.origin != file.origin:
             raise InputError(
                 f"Two plugin files are called {file.name}: {first.path} and {file.path}. "
                 "Results record a file by its name, so rename one."

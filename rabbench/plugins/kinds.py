@@ -1,7 +1,8 @@
 """The kinds of plugin, and what makes one well formed."""
 
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -55,8 +56,16 @@ def _wanted(kind: str, part: str, value: object) -> str | None:
         return "a function"
     if part == "packages" and isinstance(value, str):
         return f"a tuple of names, such as ({value!r},)"
+    if part == "packages" and not _holds_only(value, str):
+        return "a list of names"
+    if part == "files" and (isinstance(value, str) or not _holds_only(value, str | os.PathLike)):
+        return 'a list of paths, such as ["net.pt"]'
     if part == "kinds" and isinstance(value, type):
         return f"a tuple, such as ({value.__name__},)"
     if part == "options" and kind != "backend" and not isinstance(value, Mapping):
         return "a dict from each option's name to its default"
     return None
+
+
+def _holds_only(values: object, kind: Any) -> bool:
+    return isinstance(values, Collection) and all(isinstance(it, kind) and it for it in values)

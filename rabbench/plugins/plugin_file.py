@@ -1,12 +1,11 @@
 """A plugin in one Python file. Its text travels with it, so a worker needs no copy of the file."""
 
-import hashlib
-import linecache
 import re
 import sys
 import traceback
+import uuid
 from contextlib import redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.util import decode_source
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -14,7 +13,8 @@ from types import CodeType, ModuleType
 from rabbench.base.errors import InputError
 from rabbench.base.text import printable
 from rabbench.plugins.kinds import KINDS, kind_of
-from rabbench.plugins.registry import DIGEST_LENGTH, Origin, Registry
+from rabbench.plugins.neighbours import Neighbours, show_in_tracebacks
+from rabbench.plugins.registry import Origin, Registry, code_version
 
 
 @dataclass(frozen=True)
@@ -24,13 +24,15 @@ class PluginFile:
     name: str
     path: str
     source: str
+    neighbours: Neighbours
+    reading: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @classmethod
     def read(cls, path: Path) -> "PluginFile":
         """Read a file without running it. Its line ends do not matter."""
         shown = printable(str(path))
         if path.suffix.lower() != ".py" or path.is_dir():
-            raise InputError(f"A plugin file is one Python file, such as mine.py, not {shown}.")
+            raise InputError(f"A plugin file is one file, such as mine.py or mine.m, not {shown}.")
         try:
             source = decode_source(path.read_bytes())
         except OSError as error:
@@ -39,32 +41,42 @@ class PluginFile:
             source = "\0"
         if "\0" in source:
             raise InputError(f"The plugin file {shown} is not UTF-8 text. Save it as UTF-8.")
-        return cls(printable(path.name), str(path.absolute()), source)
+        try:
+            neighbours = Neighbours(path.absolute(), source)
+        except OSError as error:
+            raise InputError(f"Cannot read what {shown} imports: {printable(str(error))}") from None
+        return cls(printable(path.name), str(path.absolute()), source, neighbours)
 
     @property
     def origin(self) -> Origin:
-        """The file's name, and a hash of its content."""
-        return Origin(self.name, hashlib.sha256(self.source.encode()).hexdigest()[:DIGEST_LENGTH])
+        """The file's name, and a hash of its code. It is final once the file has been loaded."""
+        return Origin(self.name, code_version(self.source.encode(), self.neighbours.sources))
 
     def add_to(self, found: Registry) -> None:
         """Run the file and register its plugins. Raises `InputError` if there are none."""
         module, before = self._module(), len(found.origins) + len(found.failures)
         found.load(self.name, lambda: module, self.origin)
+        self.neighbours.sealed = True
+        # A hook may have imported more.
+        found.origins |= {
+            key: self.origin for key, it in found.origins.items() if it.package == self.name
+        }
         if len(found.origins) + len(found.failures) == before:
             raise InputError(f"The plugin file {self.name} registers nothing. {_cure(module)}")
 
     def _module(self) -> ModuleType:
+        """Each reading runs the file once, since the data that it loads may have changed."""
         # The hash keeps the file from hiding a real module, or an earlier version of itself.
         stem = re.sub(r"\W", "_", self.name.rpartition(".")[0])
-        name = f"rabbench_plugin_{stem}_{self.origin.version}"
-        if name in sys.modules:
+        name = f"rabbench_plugin_{stem}_{code_version(self.source.encode(), {})}"
+        if getattr(sys.modules.get(name), "__reading__", None) == self.reading:
             return sys.modules[name]
         code = self._compiled()
-        # Tracebacks then show the lines that ran, even where the file is absent or has changed.
-        linecache.cache[self.path] = (0, None, self.source.splitlines(keepends=True), self.path)
+        show_in_tracebacks(self.path, self.source)
         # Dataclasses and pickle look a module up by its name.
         module = sys.modules[name] = ModuleType(name)
-        module.__file__ = self.path
+        vars(module).update(__file__=self.path, __reading__=self.reading)
+        self.neighbours.install(module)
         try:
             with redirect_stdout(sys.stderr):
                 exec(code, vars(module))
@@ -84,12 +96,13 @@ class PluginFile:
             raise self._error(None, "It is nested too deeply for Python to read.") from None
 
     def _failure(self, error: BaseException) -> InputError:
+        """At the file's own line, and also at a neighbour's if the fault lies there."""
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == self.path]
-        reason = f"{type(error).__name__}: {error}"
-        missing = error.name if isinstance(error, ModuleNotFoundError) else None
-        if missing and (Path(self.path).parent / f"{missing}.py").is_file():
-            reason += f". A plugin file stands alone: copy what it needs from {missing}.py into it."
+        reason = f"{type(error).__name__}: {error}".replace(f"{self.neighbours.package}.", "")
+        beside = {str(Path(self.path).parent / name): name for name in self.neighbours.sources}
+        if inner := [frame for frame in frames if frame.filename in beside]:
+            reason += f" ({beside[inner[-1].filename]}, line {inner[-1].lineno})"
         return self._error(lines[-1] if lines else None, reason)
 
     def _error(self, line: int | None, reason: str) -> InputError:

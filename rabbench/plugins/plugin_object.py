@@ -1,6 +1,7 @@
 """A plugin that a script or a notebook defined, packed so that another process can use it."""
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import cloudpickle
@@ -13,11 +14,15 @@ from rabbench.plugins.registry import DIGEST_LENGTH, Origin, Registry
 
 @dataclass(frozen=True)
 class PluginObject:
-    """A plugin as cloudpickle wrote it. The process that defined it also keeps the `original`."""
+    """A plugin as cloudpickle wrote it. The process that defined it also keeps the `original`.
+
+    Its relative `files` start at `folder`, the working folder of that process.
+    """
 
     kind: str
     origin: Origin
     pickled: bytes = field(repr=False)
+    folder: Path
     original: Any = field(default=None, compare=False, repr=False)
 
     @classmethod
@@ -36,7 +41,7 @@ class PluginObject:
                 "such things as locks, open files and licences inside the function that uses them."
             ) from error
         origin = Origin(f"{kind} {plugin.name} from Python", digest[:DIGEST_LENGTH])
-        return cls(kind, origin, pickled, plugin)
+        return cls(kind, origin, pickled, Path.cwd(), plugin)
 
     def add_to(self, found: Registry) -> None:
         """Register the plugin, unpacking it if it has come from another process."""
@@ -46,7 +51,7 @@ class PluginObject:
             raise InputError(
                 f"The {self.origin.package} cannot be loaded here: {type(error).__name__}: {error}"
             ) from error
-        found.add(self.kind, plugin, self.origin)
+        found.add(self.kind, plugin, self.origin, self.folder)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(replace(self, original=None))

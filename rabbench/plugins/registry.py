@@ -1,13 +1,17 @@
 """Finds the plugins, and keeps a broken one from harming the rest."""
 
+import hashlib
+import inspect
+import os
 import sys
 import traceback
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import entry_points
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import pluggy
@@ -24,6 +28,14 @@ from rabbench.plugins.kinds import KINDS, defect
 
 # How many hexadecimal digits of a hash serve as a version.
 DIGEST_LENGTH = 12
+
+
+def code_version(source: bytes, beside: Mapping[str, bytes]) -> str:
+    """The version of a plugin file: a hash of its text, and of the code beside it that it uses."""
+    whole = hashlib.sha256(source)
+    for name, content in sorted(beside.items()):
+        whole.update(b"\0" + os.fsencode(name) + hashlib.sha256(content).digest())
+    return whole.hexdigest()[:DIGEST_LENGTH]
 
 
 class Origin(NamedTuple):
@@ -54,6 +66,8 @@ class Registry:
     scenarios: dict[str, Scenario] = field(default_factory=dict)
     failures: list[Failure] = field(default_factory=list)
     origins: dict[tuple[str, str], Origin] = field(default_factory=dict)
+    # Where the relative paths among each plugin's `files` start.
+    folders: dict[tuple[str, str], Path] = field(default_factory=dict)
 
     def of_kind(self, kind: str) -> dict[str, Any]:
         """The plugins of one of the `KINDS`, by name."""
@@ -78,6 +92,7 @@ class Registry:
         manager.add_hookspecs(hooks)
         with self._guard(origin, f"{source} failed to load"):
             manager.register(module := find(), name=source)
+            folder = Path(getattr(inspect.getmodule(module), "__file__", None) or "").parent
             for hook in manager.get_hookcallers(module) or ():
                 if not hook.has_spec():
                     known = ", ".join(f"rabbench_{kind}s" for kind in KINDS)
@@ -85,15 +100,16 @@ class Registry:
             for kind in KINDS:
                 with self._guard(origin, f"rabbench_{kind}s failed"):
                     for offers in getattr(manager.hook, f"rabbench_{kind}s")():
-                        self._add_all(kind, offers, origin)
+                        self._add_all(kind, offers, origin, folder)
 
-    def add(self, kind: str, offer: Any, origin: Origin) -> None:
+    def add(self, kind: str, offer: Any, origin: Origin, folder: Path) -> None:
         """Add one plugin, or note in `failures` why it cannot be added."""
         if reason := self.objection(kind, offer):
             self._fail(origin, reason)
         else:
             self.of_kind(kind)[offer.name] = offer
             self.origins[kind, offer.name] = origin
+            self.folders[kind, offer.name] = folder
 
     def objection(self, kind: str, offer: Any) -> str | None:
         """Why this cannot be added as a plugin of this kind, or None."""
@@ -105,12 +121,12 @@ class Registry:
             return f"the {kind} name {offer.name!r} is already used by {owner.package}"
         return None
 
-    def _add_all(self, kind: str, offers: object, origin: Origin) -> None:
+    def _add_all(self, kind: str, offers: object, origin: Origin, folder: Path) -> None:
         if not isinstance(offers, Iterable):
             self._fail(origin, f"rabbench_{kind}s must return a list: put [ ] around its result")
             return
         for offer in offers:
-            self.add(kind, offer, origin)
+            self.add(kind, offer, origin, folder)
 
     def _fail(self, origin: Origin, reason: str) -> None:
         self.failures.append(Failure(origin, printable(reason)))

@@ -6,6 +6,7 @@ from rabbench.model.contracts.backend import Backend
 from rabbench.model.contracts.formulation import Formulation
 from rabbench.plugins.choice import Contestant, choose_backend, choose_formulation, first_backend
 from rabbench.plugins.registry import registry
+from rabbench.plugins.versions import declared
 
 
 def resolve(
@@ -22,21 +23,23 @@ def backend_named(label: str) -> Backend | None:
 
 
 def own_packages(formulation: str, backend: str) -> set[str]:
-    """The distributions and plugin files that decide a pair's results.
+    """The distributions, plugins and files that decide a pair's results.
 
     Raises KeyError if no plugin offers one of the two.
     """
-    names = {registry().origin("formulation", Label.name_in(formulation)).package}
-    if backend != NO_BACKEND:
-        names.add(registry().origin("backend", Label.name_in(backend)).package)
-        names.update(registry().backends[Label.name_in(backend)].packages)
-    return names
+    names = _deciding("formulation", formulation)
+    return names if backend == NO_BACKEND else names | _deciding("backend", backend)
 
 
 def method_packages(label: str) -> set[str]:
     """The same for a method, which may be a formulation on its first backend."""
     if Label.name_in(label) in registry().methods:
-        return {registry().origin("method", Label.name_in(label)).package}
+        return _deciding("method", label)
     formulation = registry().formulations[Label.name_in(label)]
     backend = NO_BACKEND if formulation.is_baseline else first_backend(formulation).label
     return own_packages(label, backend)
+
+
+def _deciding(kind: str, label: str) -> set[str]:
+    name = Label.name_in(label)
+    return {registry().origin(kind, name).package, *declared(registry().of_kind(kind)[name])}

@@ -1,0 +1,1 @@
+"""Methods written in the language of MATLAB, and run by GNU Octave."""

@@ -1,0 +1,77 @@
+function rabbench_serve(requests, replies)
+  % Evaluate each expression that arrives in one pipe, and write its value to the other.
+  % session.py describes the messages. A method may call `fclose all`, so the pipes are opened anew.
+  crash_dumps_octave_core(false);
+  ignore_function_time_stamp('all');
+  warning('off', 'backtrace');
+  while true
+    pipe = fopen(requests, 'r');
+    count = fread(pipe, 1, 'double');
+    if isempty(count)
+      return
+    end
+    expression = fread(pipe, [1 count], 'char=>char');
+    numbers = fread(pipe, fread(pipe, 1, 'double'), 'double');
+    fclose(pipe);
+    try
+      value = eval(expression);
+      reply = [0; ndims(value); size(value)'; real(value(:)); imag(value(:))];
+    catch failure
+      reply = [1; double(described(failure))'];
+    end
+    fflush(stdout);
+    pipe = fopen(replies, 'w');
+    fwrite(pipe, [numel(reply); reply], 'double');
+    fclose(pipe);
+  end
+end
+
+function w = weights(name, seed, observation, options)
+  rand('state', seed);
+  randn('state', seed + 1);
+  rande('state', seed + 2);
+  randg('state', seed + 3);
+  randp('state', seed + 4);
+  positions = observation.positions;
+  observation.steer = @(varargin) plane_waves(positions, varargin{:});
+  observation.array.steering = observation.steer;
+  inputs = {observation, options};
+  if nargin(name) == 1
+    inputs(2) = [];
+  end
+  w = feval(name, inputs{:});
+  if ~isnumeric(w)
+    error('%s must return numbers, one for each sensor, but it returned a %s', name, class(w));
+  end
+  w = full(double(w));
+end
+
+function d = plane_waves(positions, direction, elevation)
+  % As SensorArray.steering, with a column for each direction.
+  if columns(positions) == 1
+    towards = sin(direction(:).' * (pi / 180));
+  else
+    if nargin < 3
+      if numel(direction) == 2
+        direction = direction(:);
+      elseif rows(direction) ~= 2
+        error('this array is no line, so steer needs [azimuth elevation], or (azimuths, elevations)');
+      end
+      elevation = direction(2, :);
+      direction = direction(1, :);
+    end
+    turn = (direction(:).' + 0 * elevation(:).') * (pi / 180);
+    rise = (elevation(:).' + 0 * turn) * (pi / 180);
+    towards = [cos(rise) .* sin(turn); cos(rise) .* cos(turn); sin(rise)];
+  end
+  d = exp(2i * pi * (positions * towards));
+end
+
+function text = described(failure)
+  % The identifier, then the file and line of each call, innermost first, and then the message.
+  text = [failure.identifier "\0"];
+  for frame = failure.stack(:)'
+    text = [text sprintf("%d %s\0", frame.line, frame.file)];
+  end
+  text = [text failure.message];
+end
