@@ -1,31 +1,75 @@
-"""Chooses each backend's settings on the suite `tuning`, and prints the backends' tuned.toml.
+"""Improves each backend's settings on problems that no board uses, and rewrites tuned.toml.
 
-    python scripts/tune.py FOLDER [BACKEND...]
+    OMP_NUM_THREADS=1 python scripts/tune.py [--seconds 30] [--table NAME]... [BACKEND...]
 
-FOLDER keeps every trial, so an interrupted run resumes. docs/reference/backends.md has the rule.
+docs/reference/backends.md has the rule.
 """
 
+import argparse
 import math
-import sys
-from collections.abc import Mapping, Sequence
+import resource
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache
 from itertools import product
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import fmean
 from typing import Any, NamedTuple
 
-import rabbench
+from rabbench.beamforming.solving.solve import attempt
+from rabbench.judge.assess import assess
+from rabbench.judge.known import KnownValues
+from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.model.contracts.suite import Case
+from rabbench.plugins.backends import tuned
+from rabbench.plugins.choice import choose_backend, choose_formulation
+from rabbench.plugins.suites.hard import Gap
+from rabbench.plugins.suites.tuning import TUNING
 
-Settings = dict[str, Any]
+Options = dict[str, Any]
 
-# The shapes of program that get settings of their own, each with the formulation that states it.
-SHAPES = {"matrices": "tightened-lmi", "scalars": "qmi"}
-SCALES = (1.0, 30.0, 1000.0)
-FORMS = [
-    {"dualised": dualised, "cost_scale": cost, "constant_scale": constant}
-    for dualised, cost, constant in product((False, True), SCALES, SCALES)
+
+class Job(NamedTuple):
+    """A formulation on a problem."""
+
+    formulation: str
+    case: Case
+    accuracy: Accuracy
+
+
+# The tightened LMI of these has rank two, so the iterations go on. No board has their sizes.
+RANK_TWO = [
+    Case(f"rank-two-{gap.seed}", gap.recipe)
+    for gap in (
+        Gap("A4", 5, 24, 21, -10, 0.5, 0.2, 2001),
+        Gap("A4", 5, 33, 3, 10, 0.9, 0.1, 2003),
+        Gap("A4", 7, 18, 16, -10, 0.7, 0.1, 2007),
+        Gap("A4", 7, 19, 3, 10, 0.9, 0.1, 2011),
+        Gap("A5", 5, 20, 4, 20, 0.9, 0.1, 2000),
+        Gap("A5", 5, 31, 6, 0, 0.9, 0.4, 2001),
+        Gap("A5", 7, 21, 16, 0, 0.9, 0.1, 2002),
+        Gap("A5", 7, 20, 18, 0, 0.5, 0.4, 2004),
+    )
 ]
-# Four trials of each solver's own options: its starting point, or else what steers its steps.
-OWN: dict[str, list[Settings]] = {
+SUITE = list(TUNING.cases())
+# The jobs that choose each table of tuned.toml.
+TABLES = {
+    "scalars": [Job("qmi", case, Accuracy.MEDIUM) for case in SUITE + RANK_TWO],
+    "matrix": [Job("tightened-lmi", case, Accuracy.MEDIUM) for case in SUITE]
+    + [Job("penalty-blmi", case, Accuracy.MEDIUM) for case in RANK_TWO],
+    "matrices": [Job("blmi[max_solves=10]", case, Accuracy.MEDIUM) for case in RANK_TWO],
+    "scalars-high": [Job("qmi", case, Accuracy.HIGH) for case in SUITE],
+    "matrix-high": [Job("tightened-lmi", case, Accuracy.HIGH) for case in SUITE],
+}
+PLAIN_FORM = {"dualised": False, "cost_scale": 1.0, "constant_scale": 1.0}
+SCALES = (1.0, 30.0, 1000.0)
+FORM_CHANGES: list[Options] = [
+    *({name: scale} for name, scale in product(("constant_scale", "cost_scale"), SCALES)),
+    *({"dualised": dualised} for dualised in (False, True)),
+]
+# Four changes to each solver's own options: its starting point, or else what steers its steps.
+OWN_CHANGES: dict[str, list[Options]] = {
     "direct:scs": [{"scale": 0.01}, {"scale": 1.0}, {"acceleration_lookback": 0}, {"alpha": 1.8}],
     "direct:clarabel": [
         {"chordal_decomposition_enable": False},
@@ -45,107 +89,147 @@ OWN: dict[str, list[Settings]] = {
     "direct:csdp": [{"perturbobj": 0.0}, {"usexzgap": 0}, {"fastmode": 1}, {"maxstepfrac": 0.99}],
     "cvxpy:sdpa": [{"lambdaStar": start} for start in (1.0, 1e3, 1e4, 1e6)],
 }
-# The option that limits each solver's iterations, and the limit while it is tuned.
-LIMITS = {
-    "direct:scs": ("max_iters", 50_000),
-    "direct:clarabel": ("max_iter", 200),
-    "direct:cvxopt": ("maxiters", 200),
-    "direct:qics": ("max_iter", 200),
-    "direct:sdpa": ("maxIteration", 200),
-    "direct:dsdp": ("DSDP_MaxIts", 200),
-    "direct:csdp": ("maxiter", 200),
-}
-# The final limit is this many times the most iterations that a verified answer took, within the
-# range from the usual default up to the limit above.
-HEADROOM = 4
-FEWEST_ITERATIONS = 100
-# A later trial must be this much faster to count as faster, since timings are noisy.
+# Each failure of SCS runs to its limit, so the trials have a fifth of the real one.
+TRIAL_OPTIONS = {"direct:scs": "[max_iters=10000]"}
+# A trial must be this much faster to count as faster, since timings are noisy.
 MARGIN = 0.9
+# One that can only win by its speed is given up if it is slower after so many jobs.
+FEWEST_JOBS = 6
 
 
-class Trial(NamedTuple):
-    """Some settings, and how they did. `iterations` is the most in one verified program."""
+@dataclass
+class Trial:
+    """Some options, with the verdict and the CPU seconds of each job so far, by its number."""
 
-    settings: Settings
-    wrong: int
-    verified: int
-    seconds: float
-    iterations: float
+    options: Options
+    verdicts: dict[int, str] = field(default_factory=dict)
+    seconds: dict[int, float] = field(default_factory=dict)
 
-    def beats(self, other: "Trial") -> bool:
-        """By the rule of the boards: wrong claims, then problems verified, then time."""
-        mine = (self.wrong, -self.verified, self.seconds)
-        return mine < (other.wrong, -other.verified, MARGIN * other.seconds)
+    @property
+    def faults(self) -> tuple[int, int]:
+        """As on the boards, wrong claims count first, and then all that is not verified."""
+        counts = Counter(self.verdicts.values())
+        return counts["wrong"], counts.total() - counts["verified"]
 
+    def time_over(self, other: "Trial") -> float:
+        """The geometric mean of its times over the other's."""
+        return math.exp(
+            fmean(math.log(own / other.seconds[job]) for job, own in self.seconds.items())
+        )
 
-def tune(folder: Path, backend: str, formulation: str) -> tuple[Trial, Trial]:
-    """The plain call, and the best: of the forms, then of the solver's own options on that form,
-    and then of the forms again if an option won.
-    """
-    limit = dict([LIMITS[backend]]) if backend in LIMITS else {}
-    forms = FORMS if backend.startswith("direct:") else [{}]
+    def is_hopeless(self, best: "Trial") -> bool:
+        """Whether the rest of the jobs need not be run."""
+        is_slower = len(self.seconds) >= FEWEST_JOBS and self.time_over(best) > 1
+        return self.faults > best.faults or (self.faults == best.faults and is_slower)
 
-    def best_of(candidates: Sequence[Settings], *earlier: Trial) -> list[Trial]:
-        trials = [*earlier, *run(folder, backend, formulation, [limit | it for it in candidates])]
-        best = trials[0]
-        for trial in trials:
-            best = trial if trial.beats(best) else best
-        return [trials[0], best]
-
-    plain, formed = best_of(forms)
-    _, best = best_of([formed.settings | own for own in OWN[backend]], formed)
-    if best is not formed:
-        _, best = best_of([best.settings | form for form in forms], best)
-    if limit and best.iterations:
-        most = max(HEADROOM * best.iterations, FEWEST_ITERATIONS)
-        step = 10 ** math.floor(math.log10(most))
-        name, ceiling = LIMITS[backend]
-        best.settings[name] = min(step * math.ceil(most / step), ceiling)
-    return plain, best
+    def beats(self, best: "Trial") -> bool:
+        """Whether it ran every job, and did better."""
+        mine = (self.faults, self.time_over(best))
+        return len(self.verdicts) == len(best.verdicts) and mine < (best.faults, MARGIN)
 
 
-def run(folder: Path, backend: str, formulation: str, candidates: list[Settings]) -> list[Trial]:
-    """Each candidate on every problem of the suite."""
-    labels = [label(backend, settings) for settings in candidates]
-    out = folder / f"{backend.replace(':', '-')}-{formulation}"
-    rows = rabbench.compare(suite="tuning", formulations=formulation, backends=labels, out=out).rows
-    trials = []
-    for settings, name in zip(candidates, labels, strict=True):
-        own = [row for row in rows if row["backend"] == name]
-        good = [row for row in own if row["verdict"] == "verified"]
-        wrong = sum(row["verdict"] == "wrong" for row in own)
-        seconds = geometric_mean([row["seconds"] for row in own])
-        most = max((row.get("iterations", 0) / row["steps"] for row in good), default=0)
-        trials.append(Trial(settings, wrong, len(good), seconds, most))
-    return trials
+def tune(backend: str, table: str, seconds: float) -> tuple[Trial, Trial]:
+    """The present options, and the best that single changes reach in so many seconds of CPU."""
+    tables, jobs = tuned.tuned_tables()[backend], TABLES[table]
+    failures: Counter[int] = Counter()
+
+    def run(options: Options, best: Trial | None = None) -> Trial:
+        tables[table], trial = options, Trial(options)
+        # The jobs that fail most come first, so that a poor trial ends soon.
+        for number in sorted(range(len(jobs)), key=lambda number: -failures[number]):
+            trial.verdicts[number], trial.seconds[number] = judge(backend, jobs[number])
+            failures[number] += trial.verdicts[number] != "verified"
+            if best and trial.is_hopeless(best):
+                break
+        return trial
+
+    judge(backend, jobs[0])  # Imports and compilation are not timed.
+    first = best = run(dict(tables.get(table) or tables[table.removesuffix("-high")]))
+    tried, deadline = [first.options], cpu_seconds() + seconds
+    while cpu_seconds() < deadline:
+        untried = [it for it in neighbours(backend, best.options) if it not in tried]
+        if not untried:
+            break
+        # A change that has been tried least, on any options, comes first.
+        tried.append(min(untried, key=lambda it: sum(changes(it, best.options, tried))))
+        trial = run(tried[-1], best)
+        best = trial if trial.beats(best) else best
+    tables[table] = best.options
+    return first, best
 
 
-def label(backend: str, settings: Mapping[str, Any]) -> str:
-    """As rows spell it."""
-    options = ",".join(f"{name}={str(value).lower()}" for name, value in sorted(settings.items()))
-    return f"{backend}[{options}]" if options else backend
+def neighbours(backend: str, options: Options) -> Iterator[Options]:
+    """The options with one change made, or with one of the solver's own taken back."""
+    own = OWN_CHANGES[backend]
+    for change in own + (FORM_CHANGES if backend.startswith("direct:") else []):
+        if change in own and change.items() <= options.items():
+            yield {name: value for name, value in options.items() if name not in change}
+        else:
+            yield dict(it for it in (options | change).items() if it not in PLAIN_FORM.items())
 
 
-def table(backend: str, shape: str, settings: Settings, comment: str) -> str:
-    """One table of the TOML file, without the settings that change nothing."""
-    kept = {name: value for name, value in settings.items() if FORMS[0].get(name, ...) != value}
-    lines = [f"{name} = {repr(value).lower()}" for name, value in kept.items()]
-    return "\n".join([f'["{backend}".{shape}]', f"# {comment}", *lines, ""])
+def changes(options: Options, best: Options, tried: list[Options]) -> Iterator[bool]:
+    """For each earlier trial, whether it had what sets these options apart from the best."""
+    names = [name for name in {*options, *best} if options.get(name) != best.get(name)]
+    return (all(earlier.get(name) == options.get(name) for name in names) for earlier in tried)
+
+
+def judge(backend: str, job: Job) -> tuple[str, float]:
+    """The verdict and the CPU seconds of one job."""
+    known = known_values(job.case)
+    pair = (
+        choose_formulation(job.formulation),
+        choose_backend(backend + TRIAL_OPTIONS.get(backend, "")),
+    )
+    started = cpu_seconds()
+    try:
+        run = attempt(known.problem, *pair, job.accuracy)
+    except KeyboardInterrupt:
+        raise
+    except BaseException:  # A panic in Clarabel is no Exception.
+        return "error", cpu_seconds() - started
+    seconds = cpu_seconds() - started
+    return assess(run, known).verdict, seconds
+
+
+@cache
+def known_values(case: Case) -> KnownValues:
+    """They are found once for all trials."""
+    return KnownValues(case.build())
+
+
+def cpu_seconds() -> float:
+    """Of this process and of the programs that it ran."""
+    whose = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    return sum(sum(resource.getrusage(who)[:2]) for who in whose)
+
+
+def save(backend: str, table: str, first: Trial, best: Trial) -> str:
+    """Put one table into tuned.toml, in place of the one of that name, and give its text."""
+    count, heading = len(TABLES[table]), f'["{backend}".{table}]'
+    (wrong_before, missed_before), (wrong, missed) = first.faults, best.faults
+    lines = [
+        heading,
+        f"# Verified {count - missed_before} -> {count - missed} of {count}, "
+        f"wrong {wrong_before} -> {wrong}, time x {best.time_over(first):.2f}.",
+        *(f"{name} = {repr(value).lower()}" for name, value in best.options.items()),
+    ]
+    path = Path(tuned.__file__).with_suffix(".toml")
+    opening, *blocks = path.read_text("utf-8").strip().split("\n\n")
+    blocks = [block for block in blocks if not block.startswith(heading)] + ["\n".join(lines)]
+    path.write_text("\n\n".join([opening, *sorted(blocks)]) + "\n", "utf-8")
+    return blocks[-1]
 
 
 def main() -> None:
-    """Run with an empty tuned.toml, so that no earlier choice is part of a trial."""
-    folder, *backends = sys.argv[1:]
-    for backend, (shape, formulation) in product(backends or OWN, SHAPES.items()):
-        plain, best = tune(Path(folder), backend, formulation)
-        comment = (
-            f"Verified {plain.verified} -> {best.verified}, wrong {plain.wrong} -> {best.wrong}, "
-            f"time x {best.seconds / plain.seconds:.2f}."
-        )
-        print(table(backend, shape, best.settings, comment), flush=True)
-        if backend == "direct:scs":
-            limit = {"max_iters": best.settings["max_iters"]}
-            print(table("cvxpy:scs", shape, limit, "The limit of direct:scs."), flush=True)
+    """Each table is saved as soon as it is chosen."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("backends", nargs="*", default=list(OWN_CHANGES))
+    parser.add_argument("--table", action="append", choices=TABLES)
+    parser.add_argument("--seconds", type=float, default=30, help="CPU time for each table")
+    chosen = parser.parse_args()
+    for backend, table in product(chosen.backends, chosen.table or TABLES):
+        print(save(backend, table, *tune(backend, table, chosen.seconds)), end="\n\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ class _Route:
     def __call__(self, program: ConicProgram, settings: Settings) -> ConicAnswer:
         from rabbench.plugins.backends.cvxpy.model import solve_with_cvxpy
 
-        defaults = {**self.solver.fixed, **tuned(self.name, program)}
+        defaults = {**self.solver.fixed, **tuned(self.name, program, settings)}
         options = solver_options(settings, self.types, self.solver.tolerances, defaults)
         return solve_with_cvxpy(program, self.solver.name, options)
 

@@ -40,7 +40,7 @@ class DirectRoute:
 
     def __call__(self, program: ConicProgram, settings: Settings) -> ConicAnswer:
         self.validate(settings.options)
-        defaults = {**self.solver.fixed, **tuned(f"direct:{self.name}", program)}
+        defaults = {**self.solver.fixed, **tuned(f"direct:{self.name}", program, settings)}
         options = solver_options(settings, self._types, self.solver.tolerances, defaults)
         choices = {name: options.pop(name) for name in _FORM_OPTIONS if name in options}
         form = standard_form(program, self.layout, equalities=self.takes_equalities, **choices)
