@@ -2,13 +2,22 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from rabbench.base.linalg import Complex
+from rabbench.model.arrays.sensors import Direction
 from rabbench.model.contracts.method import Observation
+
+# The groups that rabbench ranks apart. A scenario that names no group is ranked as CUSTOM.
+STANDARD, HARD, MEASURED, CUSTOM = "standard", "hard", "measured", "custom"
+
+
+def run_stream(seed: int, run: int) -> np.random.Generator:
+    """The random numbers of one run on a board."""
+    return np.random.default_rng([seed, run])
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +32,17 @@ class Draw:
         The signal's true N × N covariance, of any rank.
     interference_covariance : numpy.ndarray
         The true N × N covariance of the interferers and the noise together.
+    signal_direction : float or tuple of float, optional
+        Where the signal truly is, in degrees. It serves only to mark a beampattern.
+    interferer_directions : tuple, default ()
+        The same for each interferer.
     """
 
     observation: Observation
     signal_covariance: Complex
     interference_covariance: Complex
+    signal_direction: Direction | None = None
+    interferer_directions: tuple[Direction, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,22 +63,34 @@ class Scenario:
     version : int
         Raise it whenever the draws change.
     recipe : mapping or None
-        The plain data of the TOML file that the scenario was made from, if it was.
+        The contents of a scenario's TOML file that gives the same draws, if there is one. The
+        scenario then takes every key of such a file as an option.
     files : sequence of paths, default ()
         Files that decide its results, such as trained weights. A change to one makes its rows
         stale. A relative path starts at the folder of the plugin's file.
     packages : sequence of str, default ()
         Distributions that decide its results. A new version of one makes its rows stale.
+    group : str, default ""
+        The ranking that it counts in: "standard", "hard", "measured" or a name of your own. Users
+        choose a whole group by its name. A bare `evaluate` runs "standard" and those with no group.
+    options : mapping
+        What users may set in square brackets, as in ``mine[inr_db=20]``, with the defaults. `draw`
+        gets each as a keyword. A default of None stands for any number.
+    sensors : int, optional
+        The most sensors in any draw. With it, a cell that is too large is refused before any draw.
     """
 
     name: str
-    draw: Callable[[np.random.Generator, float, int], Draw]
+    draw: Callable[..., Draw]
     summary: str = ""
     snapshots: int = 30
     version: int = 1
     recipe: Mapping[str, Any] | None = None
     files: Sequence[str | os.PathLike[str]] = ()
     packages: Sequence[str] = ()
+    group: str = ""
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    sensors: int | None = None
 
     def draw_run(self, seed: int, run: int, snr_db: float, snapshots: int | None = None) -> Draw:
         """Run number `run` of the series that `seed` names, the same whatever else is drawn.
@@ -71,7 +98,7 @@ class Scenario:
         `snr_db` is the signal's power over the noise's on one sensor, and `snapshots` defaults to
         the scenario's own number.
         """
-        return self.draw(np.random.default_rng([seed, run]), snr_db, snapshots or self.snapshots)
+        return self.draw(run_stream(seed, run), snr_db, snapshots or self.snapshots, **self.options)
 
     @property
     def geometry(self) -> str:

@@ -1,4 +1,10 @@
-"""The kinds of error that make an array's true response differ from the presumed one."""
+"""The kinds of error that make an array's true response differ from the presumed one.
+
+A new kind of mismatch goes here: a field of `Mismatch` for its size, and a method that draws it.
+`Setting.draw`, in plugins/scenarios/setting.py, calls that method. The field is then a key of a
+scenario's `[errors]`, and can be swept. At size 0 it must take nothing from the generator, or the
+draws of every scenario would change: `noise_powers` shows how.
+"""
 
 import math
 from dataclasses import dataclass, fields
@@ -10,7 +16,7 @@ from rabbench.base.errors import InputError
 from rabbench.base.linalg import Complex, Real
 from rabbench.model.arrays.sensors import SensorArray
 
-_LARGEST = {"paths": 100, "coupling": 1}
+_LARGEST = {"paths": 100, "coupling": 1, "correlation": 1, "noise": 60}
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,10 @@ class Mismatch:
         Each source's response gets an added error of random phases, of at most this squared norm.
     motion : float
         Each interferer drifts by this many degrees during the snapshots, and as far again after.
+    correlation : float
+        The correlation, from 0 to 1, of the first interferer's waveform with the signal's.
+    noise : float
+        Each sensor's noise power is off by its own uniform amount of up to this many dB.
     """
 
     look: float = 0.0
@@ -52,17 +62,17 @@ class Mismatch:
     coupling: float = 0.0
     random_error: float = 0.0
     motion: float = 0.0
+    correlation: float = 0.0
+    noise: float = 0.0
 
     def __post_init__(self) -> None:
         if not isinstance(self.coherent, bool):
             raise InputError(f"coherent must be true or false, not {self.coherent!r}.")
         validation.require_count("paths", self.paths, at_least=0)
         for name in (part.name for part in fields(self) if part.name != "coherent"):
-            size, most = validation.real_number(name, getattr(self, name), at_least=0), 180
-            if size > _LARGEST.get(name, most):
-                raise InputError(
-                    f"{name} must be at most {_LARGEST.get(name, most)}, not {size:g}."
-                )
+            size = validation.real_number(name, getattr(self, name), at_least=0)
+            if size > (most := _LARGEST.get(name, 180)):
+                raise InputError(f"{name} must be at most {most}, not {size:g}.")
 
     def displace(self, rng: np.random.Generator, array: SensorArray) -> SensorArray:
         """The array with its sensors where they truly are."""
@@ -106,6 +116,16 @@ class Mismatch:
         """Each interferer's direction at 2T moments: those of the snapshots, and as many after."""
         speeds = rng.choice([-1, 1], directions.shape) * self.motion / snapshots
         return np.asarray(directions[..., None] + speeds[..., None] * np.arange(2 * snapshots))
+
+    def echo(self, own: Complex, signal: Complex) -> Complex:
+        """The first interferer's waveform, from one of its own and the signal's."""
+        return self.correlation * signal + math.sqrt(1 - self.correlation**2) * own
+
+    def noise_powers(self, rng: np.random.Generator, sensors: int) -> Real:
+        """Each sensor's true noise power. It comes from a child of `rng`, and so moves no draw."""
+        if not self.noise:
+            return np.ones(sensors)
+        return 10 ** (rng.spawn(1)[0].uniform(-self.noise, self.noise, sensors) / 10)
 
 
 def wavefront_distortion(rng: np.random.Generator, deviation: float, sensors: int) -> Complex:

@@ -1,24 +1,46 @@
 """Line-array scenes in which the array, the sources and the mixture of errors are all random."""
 
 import math
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
+from rabbench.base.plain import from_plain
 from rabbench.model.arrays.sensors import SensorArray
 from rabbench.model.contracts.scenario import Draw
 from rabbench.model.simulation.mismatch import Mismatch
+from rabbench.plugins.scenarios.scenario_file import even_line, powers_db
 from rabbench.plugins.scenarios.setting import Setting
 
 # How likely each kind of error is to be in a scene.
 _CHANCE = 0.35
 # Degrees from the look direction to the sector's edge, and to the nearest interferer.
 _REACH, _CLEARANCE = 5.0, 15.0
+# What a user may hold fixed. None leaves it to chance.
+RANDOM_OPTIONS = dict.fromkeys(
+    ["sensors", "inr_db", *(f"errors.{it.name}" for it in fields(Mismatch) if it.type is not bool)]
+)
 
 
-def draw_random(rng: np.random.Generator, snr_db: float, snapshots: int) -> Draw:
-    """One run of a new random scene."""
-    return random_setting(rng).draw(rng, snr_db, snapshots)
+def draw_random(
+    rng: np.random.Generator,
+    snr_db: float,
+    snapshots: int,
+    sensors: int | None = None,
+    inr_db: float | None = None,
+    **errors: float | None,
+) -> Draw:
+    """One run of a new random scene. What is fixed is drawn too, so that the rest stays put."""
+    setting = random_setting(rng)
+    if sensors is not None:
+        setting = replace(setting, array=even_line(sensors, snapshots))
+    if inr_db is not None:
+        setting = replace(setting, inr_db=powers_db(inr_db, len(setting.interferers)))
+    sizes = {key.removeprefix("errors."): it for key, it in errors.items() if it is not None}
+    if sizes:
+        setting = replace(setting, errors=from_plain(Mismatch, vars(setting.errors) | sizes))
+    return setting.draw(rng, snr_db, snapshots)
 
 
 def random_setting(rng: np.random.Generator) -> Setting:

@@ -1,30 +1,57 @@
-"""From `--scenario`, `--snr` and `--snapshots` to the cells that they mean."""
+"""From `--scenario`, `--vary`, `--snr` and `--snapshots` to the cells that they mean."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
+from typing import Any, Self
+from uuid import UUID, uuid4
 
 import numpy as np
 
-from rabbench.base.errors import InputError, option, unknown_name
-from rabbench.base.limits import MOST_SAMPLES
+from rabbench.base.errors import InputError, unknown_name
+from rabbench.base.labels import Label
 from rabbench.harness.results.cells import Cell
 from rabbench.harness.results.fingerprints import digest
-from rabbench.harness.running.cells.draws import checked_draw
-from rabbench.model.contracts.scenario import Scenario
+from rabbench.harness.running.cells.draws import (
+    checked_draw,
+    draw_runs,
+    require_drawable,
+    scenario_of,
+    stored_recipe,
+)
+from rabbench.harness.running.cells.sweep import Sweep
+from rabbench.model.contracts.scenario import STANDARD, Draw, Scenario
 from rabbench.plugins.kinds import defect
 from rabbench.plugins.registry import registry
 from rabbench.plugins.scenarios.catalogue import SCENARIOS
+from rabbench.plugins.scenarios.options import with_options
 from rabbench.plugins.scenarios.scenario_file import load_scenario
 
+ScenarioChoice = str | os.PathLike[str] | Scenario
+
 _SIGNED_RUNS = 3
+# A path may hold brackets too, so only those at the end are options.
+_WITH_OPTIONS = re.compile(r"(.*?)\s*(\[[^\[\]]*\])?\s*", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """A scenario before its `options`, and the name of its file if it has one."""
+
+    scenario: Scenario
+    options: dict[str, Any] = field(default_factory=dict)
+    source: str = ""
+
+    def __str__(self) -> str:
+        return str(Label(self.source or self.scenario.name, self.options))
 
 
 @dataclass(frozen=True)
 class SelectedCell:
-    """A cell, as the subject of jobs."""
+    """A cell, as the subject of jobs. `choice` is what its user wrote after `--scenario`."""
 
     cell: Cell = field(compare=False)
     fingerprint: str
@@ -32,57 +59,153 @@ class SelectedCell:
     suite: str
     sensors: int
     series: None = None
+    choice: str = field(default="", compare=False)
+    # A measured scenario travels with its jobs, as no folder holds its table.
+    given: tuple[Scenario, ...] = field(default=(), compare=False)
+    # A process keeps its last draws by this, as a scenario may be edited under one fingerprint.
+    token: UUID = field(default_factory=uuid4)
+
+    @classmethod
+    def of(cls, cell: Cell, given: Sequence[Scenario] = (), choice: str = "") -> Self:
+        """A new or a stored cell. A measured one needs its scenario among those `given`."""
+        names = cell.fingerprint, cell.name, cell.scenario
+        needed = tuple(it for it in given if cell.table and it.name == cell.family)
+        return cls(cell, *names, cell.sensors, choice=choice or cell.choice, given=needed)
+
+    def draws(self) -> list[Draw]:
+        """Every run, as the scenario draws it now."""
+        return draw_runs(scenario_of(self.cell, self.given), self.cell)
 
 
 def select_cells(
-    scenarios: Sequence[str | os.PathLike[str] | Scenario],
+    scenarios: Sequence[ScenarioChoice],
     snrs_db: Sequence[float],
     snapshots: Sequence[int],
     runs: int,
     seed: int,
+    sweep: Sweep | None = None,
 ) -> list[SelectedCell]:
-    """Each scenario at each SNR and number of snapshots.
+    """Each scenario at each point of the sweep, each SNR and each number of snapshots.
 
-    No scenarios means all, and no snapshots each scenario's own number.
+    No scenarios means the standard ones and those of no group. No snapshots means each one's own.
     """
-    chosen: dict[str, tuple[Scenario, str]] = {}
-    for scenario, source in map(_scenario, scenarios or list(registry().scenarios)):
-        if chosen.setdefault(scenario.name, (scenario, source))[0].recipe != scenario.recipe:
-            raise InputError(f"Two scenarios are called {scenario.name!r}. Give one another name.")
-    cells = [
-        cell
-        for scenario, source in chosen.values()
-        for cell in _cells(scenario, source, snrs_db, snapshots, runs, seed)
-    ]
-    return [SelectedCell(it, it.fingerprint, it.name, it.scenario, it.sensors) for it in cells]
+    sweep, snrs_db, snapshots = sweep or Sweep(), _distinct(snrs_db), _distinct(snapshots)
+    known = registry().scenarios
+    defaults = [name for name, scenario in known.items() if _runs_by_default(scenario)]
+    chosen = [each for choice in scenarios or defaults for each in choose_scenarios(choice)]
+    _require_distinct_names(chosen)
+    sweep.require_feasible(len(chosen) * len(snrs_db) * max(len(snapshots), 1))
+
+    # Every point is checked before any is drawn, so that a wrong one is refused at once.
+    points: dict[str, tuple[Chosen, Scenario, Sequence[int]]] = {}
+    for each in chosen:
+        for options in sweep.scenario_options(Label(each.scenario.name, each.options)):
+            scenario = with_options(each.scenario, options)
+            counts: Sequence[int] = snapshots
+            if not snapshots or "snapshots" in options:
+                counts = [scenario.snapshots]
+            require_drawable(scenario.sensors or 1, max(counts), runs)
+            points.setdefault(scenario.name, (each, scenario, counts))
+
+    signatures: dict[str, str] = {}
+    selected = []
+    for each, scenario, counts in points.values():
+        sensors, geometry = _array_of(scenario, max(counts), runs)
+        if each.scenario.name not in signatures:
+            signatures[each.scenario.name] = _signature(each)
+        recipe, table = stored_recipe(each.scenario) if each.source else (None, ())
+        for count, snr in product(counts, snrs_db):
+            cell = Cell(
+                f"{scenario.name}-snr{snr:.15g}-t{count}",
+                scenario.name,
+                snr,
+                count,
+                runs,
+                seed,
+                sensors,
+                geometry,
+                scenario.summary,
+                each.scenario.version,
+                signatures[each.scenario.name],
+                usual_snapshots=count == scenario.snapshots,
+                built_in=_is_built_in(each.scenario),
+                source=each.source,
+                recipe=recipe,
+                group=scenario.group,
+                table=table,
+            )
+            selected.append(SelectedCell.of(cell, [each.scenario], str(each)))
+    return selected
 
 
-def _scenario(choice: str | os.PathLike[str] | Scenario) -> tuple[Scenario, str]:
-    """The scenario, and the name of its file if it has one."""
+def choose_scenarios(choice: ScenarioChoice) -> list[Chosen]:
+    """What a name, a group, a TOML file or an object means. Options may follow in brackets."""
     known = registry().scenarios
     if isinstance(choice, Scenario):
-        return known[choice.name], ""
+        return [Chosen(known[choice.name])]
     if not isinstance(choice, str | os.PathLike):
         raise InputError(f"A scenario is a name, a TOML file or a Scenario, not {choice!r}.")
-    if choice in known:
-        return known[str(choice)], ""
-    if (path := Path(choice)).suffix.lower() != ".toml" and not path.is_file():
-        raise InputError(f"{unknown_name('scenario', str(choice), known)} Or give a TOML file.")
+    name, options = os.fspath(choice), {}
+    if not os.path.isfile(name) and (match := _WITH_OPTIONS.fullmatch(name)):  # noqa: PTH113
+        name = match[1]
+        options = dict(Label.parse(f"{Path(name).stem}{match[2]}").options) if match[2] else {}
+    if isinstance(choice, str):
+        members = [known[name]] if name in known else list(_members(name))
+        if members:
+            return [Chosen(scenario, options) for scenario in members]
+    if (path := Path(name)).suffix.lower() != ".toml" and not os.path.isfile(name):  # noqa: PTH113
+        groups = _distinct([it.group for it in known.values() if it.group])
+        raise InputError(
+            f"{unknown_name('scenario', name, [*known, *groups])} Or give a TOML file."
+        )
     scenario = load_scenario(path)
-    taken = scenario.name in known and f"the scenario name {scenario.name!r} is taken"
+    # Other names are free, so that a new built-in scenario breaks nobody's file.
+    is_taken = scenario.name in known and _runs_by_default(known[scenario.name])
+    taken = is_taken and f"the scenario name {scenario.name!r} is taken"
     if reason := taken or defect("scenario", scenario):
         raise InputError(f'In {path}, {reason}. Add a line such as: name = "mine"')
-    return scenario, path.name
+    return [Chosen(scenario, options, path.name)]
 
 
-def _cells(
-    scenario: Scenario,
-    source: str,
-    snrs_db: Sequence[float],
-    snapshots: Sequence[int],
-    runs: int,
-    seed: int,
-) -> Iterator[Cell]:
+def _members(group: str) -> Iterator[Scenario]:
+    return (it for it in registry().scenarios.values() if group and it.group == group)
+
+
+def _runs_by_default(scenario: Scenario) -> bool:
+    return scenario.group in (STANDARD, "")
+
+
+def _is_built_in(scenario: Scenario) -> bool:
+    return any(scenario is each for each in SCENARIOS)
+
+
+def _distinct(values: Sequence[Any]) -> list[Any]:
+    return list(dict.fromkeys(values))
+
+
+def _require_distinct_names(chosen: Sequence[Chosen]) -> None:
+    recipes: dict[str, object] = {}
+    for each in chosen:
+        name, recipe = each.scenario.name, each.source and stored_recipe(each.scenario)
+        if recipes.setdefault(name, recipe) != recipe:
+            raise InputError(f"Two scenarios are called {name!r}. Give one another name.")
+
+
+def _array_of(scenario: Scenario, snapshots: int, runs: int) -> tuple[int, str]:
+    """The most sensors in its first draws, and the kind of its first array."""
+    arrays = []
+    for run in range(1 if scenario.sensors else _SIGNED_RUNS):
+        seen = checked_draw(scenario, 0, run, 0.0, scenario.snapshots).observation
+        require_drawable(seen.sensors, snapshots, runs)
+        arrays.append((seen.sensors, seen.array.kind))
+    return max(sensors for sensors, _ in arrays), arrays[0][1]
+
+
+def _signature(chosen: Chosen) -> str:
+    """A hash of a few fixed draws of a plugin's scenario. Any other is known by its definition."""
+    scenario = chosen.scenario
+    if chosen.source or _is_built_in(scenario):
+        return ""
     fixed = [checked_draw(scenario, 0, run, 0.0, scenario.snapshots) for run in range(_SIGNED_RUNS)]
     again = checked_draw(scenario, 0, 0, 0.0, scenario.snapshots).observation.covariance
     if not np.array_equal(again, fixed[0].observation.covariance):
@@ -90,35 +213,10 @@ def _cells(
             f"The scenario {scenario.name!r} draws differently each time. It must take all its "
             "randomness from the generator that it is given."
         )
-    sensors = max(draw.observation.sensors for draw in fixed)
-    is_built_in = any(scenario is each for each in SCENARIOS)
     # Few digits, so that processors which round differently still agree.
     powers = [
         f"{np.trace(it).real:.5g}"
         for draw in fixed
         for it in (draw.observation.covariance, draw.interference_covariance)
     ]
-    counts = dict.fromkeys(snapshots or [scenario.snapshots])
-    for count, snr in product(counts, dict.fromkeys(snrs_db)):
-        if runs * sensors * (count + 3 * sensors) > MOST_SAMPLES:
-            raise InputError(
-                f"{runs:,} runs of {count:,} snapshots on {sensors} sensors are too many for one "
-                f"cell. Lower {option('runs')} or {option('snapshots')}."
-            )
-        yield Cell(
-            f"{scenario.name}-snr{snr:.15g}-t{count}",
-            scenario.name,
-            snr,
-            count,
-            runs,
-            seed,
-            sensors,
-            fixed[0].observation.array.kind,
-            scenario.summary,
-            scenario.version,
-            signature="" if is_built_in or source else digest(powers),
-            usual_snapshots=count == scenario.snapshots,
-            built_in=is_built_in,
-            source=source,
-            recipe=dict(scenario.recipe) if source and scenario.recipe else None,
-        )
+    return digest(powers)
