@@ -2,16 +2,23 @@
 
 A pickle will not do: it holds line numbers, a notebook cell's temporary file name, and sets in an
 order that changes from run to run.
+
+Results folders store these hashes, so rabbench's own changes must not reach them. `released.json`
+fixes the hash of each public function and class, wherever it moves and whatever arguments it gains.
+It lists each class's fields too: one that was added since counts only where a user has set it.
 """
 
 import copyreg
 import hashlib
+import json
 import site
 import sys
 import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import MISSING, fields
 from functools import cache
+from pathlib import Path
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
@@ -38,6 +45,8 @@ class _Hasher:
     def digest(self, value: Any) -> bytes:
         if type(value) in _PLAIN:
             return hashlib.sha256(value if type(value) is bytes else ascii(value).encode()).digest()
+        if released := _as_released(value):
+            return bytes.fromhex(released["digest"])
         if id(value) not in self._seen:
             self._seen[id(value)] = (value, b"an object that holds itself")
             parts = [self.digest(part) for part in _parts(value)]
@@ -75,8 +84,34 @@ def _parts(value: Any) -> Any:
     with suppress(TypeError):
         reducer = copyreg.dispatch_table.get(type(value))
         reduced = reducer(value) if reducer else value.__reduce_ex__(4)
-        return [list(part) if isinstance(part, Iterator) else part for part in reduced]
+        parts: list[Any] = [list(it) if isinstance(it, Iterator) else it for it in reduced]
+        if unset := _unset_new_fields(value):
+            parts[2] = {name: it for name, it in parts[2].items() if name not in unset}
+        return parts
     return [type(value)]
+
+
+def _as_released(value: object) -> dict[str, Any]:
+    """What `released.json` says of a function or a class, if anything."""
+    if isinstance(value, type | FunctionType) and str(value.__module__).startswith("rabbench."):
+        return _released().get(value.__qualname__, {})
+    return {}
+
+
+@cache
+def _released() -> dict[str, dict[str, Any]]:
+    return json.loads(Path(__file__).with_name("released.json").read_bytes())
+
+
+def _unset_new_fields(value: object) -> set[str]:
+    unset = set()
+    for cls in type(value).__mro__:
+        known = _as_released(cls).get("fields")
+        for new in (it for it in fields(cls) if it.name not in known) if known else ():
+            default = new.default if new.default_factory is MISSING else new.default_factory()
+            if code_digest(getattr(value, new.name, default)) == code_digest(default):
+                unset.add(new.name)
+    return unset
 
 
 def _function_parts(function: FunctionType) -> Iterator[object]:

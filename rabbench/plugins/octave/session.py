@@ -130,14 +130,16 @@ class _Writer:
         if isinstance(value, bool):
             return str(value).lower()
         if isinstance(value, str):
-            # Every byte is escaped, so a user's text cannot become code.
-            return '"' + "".join(f"\\{byte:03o}" for byte in os.fsencode(value)) + '"'
+            # All but a plain word is escaped, so a user's text cannot become code.
+            is_word = value.isascii() and value.isidentifier()
+            text = value if is_word else "".join(f"\\{byte:03o}" for byte in os.fsencode(value))
+            return f'"{text}"'
         if isinstance(value, Mapping):
             pairs = (f"{self.write(key)}, {self.write(each)}" for key, each in value.items())
             return f"struct({', '.join(pairs)})"
         if isinstance(value, tuple):
             return f"[{', '.join(map(self.write, value))}]"
-        if np.ndim(value) == 0:
+        if isinstance(value, int | float) or np.ndim(value) == 0:
             return repr(float(value))
         if np.iscomplexobj(value):
             return f"complex({self.write(np.real(value))}, {self.write(np.imag(value))})"
