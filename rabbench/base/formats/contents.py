@@ -12,7 +12,8 @@ from rabbench.base.formats.acoular import acoular_variables, is_xml
 from rabbench.base.formats.hdf5 import hdf5_variables, is_hdf5
 from rabbench.base.formats.matlab import is_matlab, matlab_variables
 from rabbench.base.formats.numpy_files import is_numpy, numpy_variables
-from rabbench.base.formats.sigmf import is_sigmf, sigmf_variables
+from rabbench.base.formats.sigmf import is_sigmf
+from rabbench.base.formats.sigmf_samples import sigmf_variables
 from rabbench.base.formats.text_table import read_table
 from rabbench.base.formats.variable import Variable, Variables, combine, pair_parts
 

@@ -1,49 +1,61 @@
-"""Reads SigMF, the format of radio recordings: a description in JSON, and the samples beside it.
+"""Finds the recordings in SigMF, the format of software radio, and what is said of each.
 
-The two are a pair of files, NAME.sigmf-meta and NAME.sigmf-data, or one archive, NAME.sigmf.
+A recording is a description in JSON, NAME.sigmf-meta, beside its samples, NAME.sigmf-data. A
+collection, NAME.sigmf-collection, lists several that were made together. An archive, NAME.sigmf,
+packs either.
 """
 
+import hashlib
 import json
 import re
 import tarfile
-import warnings
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
 
-import numpy as np
-
-from rabbench.base import validation
 from rabbench.base.errors import InputError
-from rabbench.base.formats.variable import Variable, reading, require_fits
+from rabbench.base.formats.variable import reading, require_fits
 from rabbench.base.text import counted, printable
 
-META, DATA = ".sigmf-meta", ".sigmf-data"
+META, DATA, COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
 
 _NAME = re.compile(r"\.sigmf(-meta|-data|-collection|\.gz|\.xz|\.zip)?$", re.IGNORECASE)
-_SAMPLE_TYPE = re.compile(r"([cr])(?:[iu](?=8|16|32)|f(?=32|64))(8|16|32|64)(_[lb]e)?")
-_LIGHT_SPEED = 299_792_458.0
+
+Fields = dict[str, Any]
+
+
+class Stored(NamedTuple):
+    """A file on disk or in an archive."""
+
+    path: Path
+    size: int
+    read: Callable[[], bytes]
+
+
+_Finder = Callable[[Path], Stored | None]
 
 
 @dataclass(frozen=True, eq=False)
-class Description:
-    """A recording's `metadata`, and the bytes of its `data` file, which is None in an archive."""
+class Stream:
+    """One recording. `whole` has its "global" fields, and a capture is a stretch of its samples."""
 
-    metadata: dict[str, Any]
-    data: Path | None
-    size: int
+    meta: Stored
+    data: Stored
+    whole: Fields
+    captures: list[Fields]
+    annotations: list[Fields]
 
-    def field(self, name: str, default: Any = None) -> Any:
-        """A field of the recording as a whole, such as "sample_rate"."""
-        return self.metadata["global"].get(f"core:{name}", default)
 
-    def of_captures(self, name: str) -> list[Any]:
-        """The values of a field in those captures, or stretches of the recording, that have it."""
-        captures = self.metadata.get("captures", [])
-        return [capture[f"core:{name}"] for capture in captures if f"core:{name}" in capture]
+class Description(NamedTuple):
+    """The recordings, and the fields of their `collection`, which are empty if there is none."""
+
+    streams: list[Stream]
+    collection: Fields
+    warnings: tuple[str, ...] = ()
 
 
 def is_sigmf(path: Path) -> bool:
@@ -51,161 +63,133 @@ def is_sigmf(path: Path) -> bool:
     return bool(_NAME.search(path.name))
 
 
-def sigmf_inputs(path: Path) -> list[Path]:
+def sigmf_pair(path: Path) -> list[Path]:
     """Both files of a pair, from the name of either, and nothing for any other file."""
     is_half = path.suffix.lower() in (META, DATA)
     return [_sibling(path, META), _sibling(path, DATA)] if is_half else []
 
 
-def sigmf_variables(path: Path) -> dict[str, Variable]:
-    """The "samples", a row a channel, and the "wavelength" in metres if there is a frequency."""
-    _require_library()
+def sigmf_inputs(path: Path) -> list[Path]:
+    """Every file that a pair or a collection stands for, and nothing for any other file."""
+    files = [path] if path.suffix.lower() == COLLECTION else sigmf_pair(path)
+    if files:
+        with suppress(InputError), described(path) as found:
+            files += [file.path for stream in found.streams for file in (stream.meta, stream.data)]
+    return list(dict.fromkeys(files))
+
+
+@contextmanager
+def described(path: Path) -> Iterator[Description]:
+    """The description of a pair, a collection or an archive. Inside, its data can be read."""
     with reading("a SigMF recording"):
-        found = describe(path)
-        shape, frequency = _shape(found), _frequency(found)
-    note = f"It is SigMF of type {found.field('datatype')}"
-    note += f" at {frequency / 1e6:g} MHz." if frequency else ", with no frequency."
-    # Integers are read as single precision.
-    size = max(found.size, 8 * shape[0] * shape[1])
-    variables = {
-        "samples": Variable(shape, size, lambda: _samples(path, found), (note,), sensors=shape[0])
-    }
-    if frequency:
-        variables["wavelength"] = Variable.holding(np.array(_LIGHT_SPEED / frequency))
-    return variables
-
-
-def describe(path: Path) -> Description:
-    """Read the description of a pair or an archive, and none of its samples."""
-    if path.suffix.lower() == ".sigmf-collection":
-        raise InputError(
-            "It is a collection of recordings. Give one recording that has all the channels."
-        )
-    if not (pair := sigmf_inputs(path)):
-        return _describe_archive(path)
-    meta, data = pair
-    if not meta.is_file():
-        raise InputError(f"Its description, {meta.name}, is missing. Keep the two files together.")
-    metadata = _parse(meta.read_bytes())
-    if name := metadata["global"].get("core:dataset"):
-        data = meta.with_name(Path(name).name)
-    if not data.is_file():
-        raise InputError(
-            f"Its samples, {printable(data.name)}, are missing. Keep the two files together."
-        )
-    return Description(metadata, data, data.stat().st_size)
+        if path.suffix.lower() == COLLECTION:
+            yield _collection(path, _on_disk)
+        elif pair := sigmf_pair(path):
+            yield Description([_stream(pair[0], _on_disk)], {})
+        else:
+            with _members(path) as members:
+                yield _archive(members)
 
 
 def _sibling(path: Path, suffix: str) -> Path:
     return path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
 
 
-def _require_library() -> None:
-    try:
-        import sigmf  # noqa: F401
-    except ImportError:
-        raise InputError(
-            "Reading SigMF needs the sigmf library, which is optional because it is under the "
-            "LGPL. Get it with `pip install sigmf`, or install rabbench with the extra [sigmf]."
-        ) from None
+def _on_disk(path: Path) -> Stored | None:
+    return Stored(path, path.stat().st_size, path.read_bytes) if path.is_file() else None
 
 
 @contextmanager
-def _members(path: Path) -> Iterator[tuple[dict[str, int], Any]]:
-    """The size of each file in an archive, and the function that opens one."""
+def _members(path: Path) -> Iterator[list[Stored]]:
+    """The files of an archive. Nothing is unpacked to the disk, and no link is followed."""
     if path.suffix.lower() == ".zip":
         with zipfile.ZipFile(path) as zipped:
-            yield {each.filename: each.file_size for each in zipped.infolist()}, zipped.open
+            yield [
+                Stored(Path(each.filename), each.file_size, partial(zipped.read, each))
+                for each in zipped.infolist()
+            ]
     else:
         with tarfile.open(path) as tar:
-            yield {each.name: each.size for each in tar if each.isfile()}, tar.extractfile
+            yield [
+                Stored(Path(each.name), each.size, partial(_from_start, content))
+                for each in tar
+                if each.isfile() and (content := tar.extractfile(each))
+            ]
 
 
-def _describe_archive(path: Path) -> Description:
-    with _members(path) as (sizes, open_member):
-        require_fits(sum(sizes.values()))
-        metas, datas = ([name for name in sizes if name.endswith(end)] for end in (META, DATA))
-        if len(metas) != 1 or len(datas) != 1:
-            raise InputError(
-                f"It must hold one recording, but it has {counted(len(metas), META + ' file')} "
-                f"and {counted(len(datas), DATA + ' file')}."
-            )
-        return Description(_parse(open_member(metas[0]).read()), None, sizes[datas[0]])
+def _from_start(content: IO[bytes]) -> bytes:
+    content.seek(0)
+    return content.read()
 
 
-def _parse(text: bytes) -> dict[str, Any]:
+def _archive(members: list[Stored]) -> Description:
+    # macOS packs each file's attributes beside it, in a file named ._NAME.
+    files = {each.path: each for each in members if not each.path.name.startswith("._")}
+    require_fits(sum(each.size for each in files.values()))
+    metas, collections = (
+        [path for path in files if path.suffix.lower() == suffix] for suffix in (META, COLLECTION)
+    )
+    if len(collections) == 1:
+        return _collection(collections[0], files.get)
+    streams = [] if collections else [_stream(path, files.get) for path in metas]
+    numbers = {stream.whole.get("spatial:channel_index") for stream in streams} - {None}
+    if len(streams) == 1 or len(numbers) == len(streams) > 1:
+        return Description(streams, {})
+    raise InputError(
+        f"It must hold one recording or one collection, but it has "
+        f"{counted(len(metas), META + ' file')} and {counted(len(collections), 'collection')}."
+    )
+
+
+def _collection(path: Path, find: _Finder) -> Description:
+    fields = _parse(_required(path, find, "collection"), "collection")["collection"]
+    streams, changed = [], []
+    for entry in fields.get("core:streams") or ():
+        # An entry is an object or, in older files, a pair.
+        name, digest = (entry["name"], entry.get("hash")) if isinstance(entry, dict) else entry
+        stem = Path(name).name.removesuffix(META)
+        places = [path.parent / it / f"{stem}{META}" for it in (Path(name).parent, "", stem)]
+        streams.append(_stream(next(filter(find, places), places[0]), find))
+        if digest and not matches(streams[-1].meta.read(), digest):
+            changed.append(printable(stem))
+    if not streams:
+        raise InputError("The collection lists no recording under core:streams.")
+    if len({stream.data.path for stream in streams}) < len(streams):
+        raise InputError("The collection lists one recording twice.")
+    warning = (
+        f"The description of {', '.join(changed)} does not match its hash in the collection. "
+        "Check that it was changed on purpose, and is not of another recording."
+    )
+    return Description(streams, fields, (warning,) if changed else ())
+
+
+def _stream(path: Path, find: _Finder) -> Stream:
+    meta = _required(path, find, "description")
+    metadata = _parse(meta, "global")
+    dataset = metadata["global"].get("core:dataset")
+    data = path.with_name(Path(dataset).name) if dataset else _sibling(path, DATA)
+    captures, annotations = (metadata.get(name) or [] for name in ("captures", "annotations"))
+    return Stream(meta, _required(data, find, "data"), metadata["global"], captures, annotations)
+
+
+def _required(path: Path, find: _Finder, role: str) -> Stored:
+    if found := find(path):
+        return found
+    raise InputError(f"Its {role}, {printable(path.name)}, is missing. Keep its files together.")
+
+
+def _parse(file: Stored, section: str) -> Fields:
+    name = printable(file.path.name)
+    require_fits(file.size)
     try:
-        metadata = json.loads(text)
+        metadata = json.loads(file.read())
     except ValueError as error:
-        raise InputError(f"Its description is not valid JSON: {error}.") from error
-    if not isinstance(metadata, dict) or not isinstance(metadata.get("global"), dict):
-        raise InputError('Its description has no "global" section, so it is not SigMF.')
-    return {"captures": [], "annotations": []} | metadata
+        raise InputError(f"{name} is not valid JSON: {error}.") from error
+    if not isinstance(metadata, dict) or not isinstance(metadata.get(section), dict):
+        raise InputError(f'{name} has no "{section}" section, so it is not SigMF.')
+    return metadata
 
 
-def _shape(found: Description) -> tuple[int, int]:
-    """Channels and samples, once the data's length agrees with all that is said of it."""
-    name, channels = found.field("datatype"), found.field("num_channels", 1)
-    if not (kind := _SAMPLE_TYPE.fullmatch(str(name))):
-        raise InputError(f"core:datatype must be a type such as cf32_le or ci16_le, not {name!r}.")
-    validation.require_count("core:num_channels", channels, at_least=1)
-    if channels == 1:
-        raise InputError(
-            "It has one channel, and a beamformer needs at least two. If the samples of several "
-            "take turns in it, give their number as core:num_channels."
-        )
-    headers = found.of_captures("header_bytes")
-    if any(headers[1:]):
-        raise InputError("It has headers among its samples. Convert it to a plain SigMF dataset.")
-    size = found.size - sum(headers) - found.field("trailing_bytes", 0)
-    step = channels * int(kind[2]) // 8 * (2 if kind[1] == "c" else 1)
-    if size <= 0 or size % step:
-        raise InputError(
-            f"Its data has the wrong length: {counted(max(size, 0), 'byte')}, where each sample "
-            f"of {channels} channels of {name} takes {step}. It is cut short, or core:datatype or "
-            "core:num_channels is wrong."
-        )
-    ends = [start + 1 for start in found.of_captures("sample_start")] + [
-        note.get("core:sample_start", 0) + note.get("core:sample_count", 0)
-        for note in found.metadata["annotations"]
-    ]
-    if (described := max(ends, default=0) - found.field("offset", 0)) > size // step:
-        raise InputError(
-            f"Its data has the wrong length: {counted(size // step, 'sample')}, where the "
-            f"description speaks of {described:,}. Copy it again."
-        )
-    return channels, size // step
-
-
-def _frequency(found: Description) -> float:
-    """The frequency in hertz, or 0 where none is stated."""
-    values = found.of_captures("frequency")
-    frequencies = {validation.real_number("core:frequency", value, at_least=0) for value in values}
-    if len(frequencies) > 1:
-        raise InputError(
-            f"It was retuned, between {min(frequencies) / 1e6:.9g} and "
-            f"{max(frequencies) / 1e6:.9g} MHz, and weights hold for one frequency. Split it."
-        )
-    return max(frequencies, default=0.0)
-
-
-def _samples(path: Path, found: Description) -> np.ndarray:
-    from sigmf import SigMFFile, error, sigmffile
-
-    # The library warns of lengths, which have been checked, and of fields that are not used.
-    with reading("a SigMF recording"), warnings.catch_warnings(action="ignore"):
-        try:
-            if found.data:
-                recording = SigMFFile(found.metadata, found.data)
-            else:
-                recording = sigmffile.fromarchive(path)
-        except error.SigMFFileError as fault:
-            if "hash" not in str(fault):
-                raise
-            raise InputError(
-                "Its data does not match the checksum in its description, so it was cut short or "
-                "changed. Copy it again, or remove core:sha512 if you changed it on purpose."
-            ) from fault
-        # Slicing keeps double precision, and `read_samples` centres unsigned integers on zero.
-        is_float = "f" in found.field("datatype")
-        return np.asarray(recording[:] if is_float else recording.read_samples()).T
+def matches(content: bytes, digest: str) -> bool:
+    """Whether these bytes have this SHA-512."""
+    return hashlib.sha512(content).hexdigest() == digest.lower()

@@ -10,13 +10,8 @@ from typing import Any
 import numpy as np
 
 from rabbench.base.atomic import replacing
-from rabbench.base.formats.sigmf import (
-    DATA,
-    META,
-    describe,
-    is_sigmf,
-    sigmf_inputs,
-)
+from rabbench.base.formats.sigmf import DATA, META, is_sigmf, sigmf_pair
+from rabbench.base.formats.sigmf_samples import sigmf_tuning
 from rabbench.base.linalg import Complex
 from rabbench.beamforming.files.weights import WEIGHTS_SUFFIXES, encode_weights
 
@@ -44,7 +39,7 @@ def write_signal(path: Path, weights: Complex, snapshots: np.ndarray, source: Pa
 def _write_sigmf(path: Path, signal: Complex, source: Path) -> None:
     data = signal.astype("<c8").tobytes()
     meta = json.dumps(_metadata(data, source), indent=4).encode()
-    if pair := sigmf_inputs(path):
+    if pair := sigmf_pair(path):
         with replacing(pair[0]) as meta_stream, replacing(pair[1]) as data_stream:
             meta_stream.write(meta)
             data_stream.write(data)
@@ -57,17 +52,16 @@ def _write_sigmf(path: Path, signal: Complex, source: Path) -> None:
 
 
 def _metadata(data: bytes, source: Path) -> dict[str, Any]:
-    whole = {
+    whole: dict[str, Any] = {
         "core:datatype": "cf32_le",
         "core:version": "1.2.0",
         "core:description": "The output of a beamformer.",
         "core:sha512": hashlib.sha512(data).hexdigest(),
     }
-    capture = {"core:sample_start": 0}
-    if is_sigmf(source):
-        found = describe(source)
-        if rate := found.field("sample_rate"):
-            whole["core:sample_rate"] = rate
-        if frequencies := found.of_captures("frequency"):
-            capture["core:frequency"] = frequencies[0]
+    capture: dict[str, float] = {"core:sample_start": 0}
+    rate, frequency = sigmf_tuning(source) if is_sigmf(source) else (0, 0)
+    if rate:
+        whole["core:sample_rate"] = rate
+    if frequency:
+        capture["core:frequency"] = frequency
     return {"global": whole, "captures": [capture], "annotations": []}
