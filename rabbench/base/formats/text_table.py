@@ -1,8 +1,10 @@
 """A matrix from text as people save it: under a title and a header, beside an index column."""
 
 import cmath
+import math
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +17,7 @@ from rabbench.base.formats.variable import Captions, Variable, combine, pair_par
 _POLAR_HEADING = re.compile(r"(?<![a-z])(?<!in.)(phase|angle|arg)(?![a-z])")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _SMALL_INTEGER = re.compile(r"[+-]?[0-9]{1,3}")
+_DIGITS = re.compile(r"(?=[.,]?[0-9])([0-9]*)[.,]?([0-9]*)(?:e([+-]?[0-9]{1,3}))?")
 # Noise does not rise for this long, so a column that does is a clock, even one with jitter.
 _LONG_RISE = 32
 
@@ -38,10 +41,35 @@ def read_table(path: Path, *, find_counters: bool) -> Variable:
     notes += [f"Column {c + 1} holds labels, and is left out." for c in sorted(layout.labels)]
     if pairs := pair_parts(names):
         notes.append("Columns are paired by their headings, as real and imaginary parts.")
-        return Variable.holding(_join_columns(table, names, pairs), notes)
-    if find_counters:
-        return Variable.holding(_without_counters(table, notes), notes)
-    return replace(Variable.holding(table, notes), captions=_captions(layout, names))
+        table = _join_columns(table, names, pairs)
+    elif find_counters:
+        table = _without_counters(table, notes)
+    else:
+        return replace(Variable.holding(table, notes), captions=_captions(layout, names))
+    return replace(Variable.holding(table, notes), rounding=partial(_rounding, layout, table))
+
+
+def _rounding(layout: Layout, table: np.ndarray) -> np.ndarray:
+    """Half a unit of each entry's last digit.
+
+    A writer keeps so many decimals or so many significant digits, and may drop trailing zeros. So
+    the longest numbers show its precision, and the coarser of the two readings is allowed.
+    """
+    decimals, digits = -math.inf, 1
+    for line in layout.body:
+        for column, cell in enumerate(layout.dialect.split(line.text.lower())):
+            for whole, part, power in () if column in layout.labels else _DIGITS.findall(cell):
+                decimals = max(decimals, len(part) - int(power or 0))
+                digits = max(digits, len((whole + part).lstrip("0")))
+
+    def half_unit(values: np.ndarray) -> np.ndarray:
+        with np.errstate(divide="ignore"):
+            last = np.floor(np.log10(np.abs(values))) + 1 - digits
+        return 10.0 ** np.maximum(last, -decimals) / 2
+
+    if np.iscomplexobj(table):
+        return np.hypot(half_unit(table.real), half_unit(table.imag))
+    return half_unit(table)
 
 
 def _captions(layout: Layout, names: list[str]) -> Captions:

@@ -40,7 +40,7 @@ class Variable:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     captions: Captions = Captions()
-    # Of a square table in text: how far the rounding of its digits may have moved each entry.
+    # Of a table in text: how far the rounding of its digits may have moved each entry.
     rounding: Callable[[], np.ndarray] | None = None
     # Given only by a format that says which axis is time.
     sensors: int | None = None

@@ -1,11 +1,13 @@
 """A user's data file: the covariances or snapshots in it, and any geometry beside them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from rabbench.base import validation
 from rabbench.base.errors import InputError
 from rabbench.base.formats.contents import (
     choose,
@@ -15,7 +17,7 @@ from rabbench.base.formats.contents import (
 )
 from rabbench.base.formats.sigmf import is_sigmf
 from rabbench.base.formats.variable import Variable, Variables
-from rabbench.beamforming.design.measurement import Measurement, measure, sensor_axis
+from rabbench.beamforming.design.measurement import Measurement, measure, sensor_axis, shift
 from rabbench.beamforming.design.stack import Stack, is_stack, stack_of
 
 # The names under which a file can give a part of the design, in any case and inside any struct.
@@ -24,6 +26,8 @@ _NAMES = {
     "wavelength": ("wavelength", "lambda"),
     "steering": ("steering", "steering_vector"),
 }
+# Numbers rounded by more than this share of the largest, such as 1 and 2, are taken as exact.
+_COARSEST = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +100,33 @@ def _load(data: Variable, how: Reading, hint: int | None) -> Measurement | Stack
         raise InputError("It holds one matrix, and --stack-axis is for a stack of them.")
     if not how.iq:
         sensor_axis(data.shape, how.sensors)
-    return measure(data.load(), how.sensors, iq=how.iq, count=how.snapshots)
+    found = measure(data.load(), how.sensors, iq=how.iq, count=how.snapshots)
+    if data.rounding and found.snapshots is None and data.shape == found.covariance.shape:
+        return _allowing_for_rounding(found, data.rounding)
+    return found
+
+
+def _allowing_for_rounding(found: Measurement, rounding: Callable[[], np.ndarray]) -> Measurement:
+    """Mend a covariance that only its few digits make indefinite. Any other is left as it is.
+
+    Errors of at most E in the entries change the power vᴴRv by at most |v|ᵀE|v|, and so any
+    eigenvalue by at most ‖E‖. With ‖E‖ on the diagonal, no power is below the unrounded one.
+    """
+    powers, vectors = np.linalg.eigh(found.covariance)
+    if powers[0] >= -validation.ROUNDING * abs(powers[-1]):
+        return found
+    errors = shift(rounding().astype(complex), -found.decades).real
+    explained = np.sum(np.abs(vectors) * (errors @ np.abs(vectors)), axis=0)
+    if errors.max() > _COARSEST * np.abs(found.covariance).max() or (powers < -explained).any():
+        return found
+    added = float(np.linalg.norm(errors, 2))
+    warning = (
+        f"The covariance has the eigenvalue {shift(powers[0], found.decades):.2g}, which the "
+        f"rounding of its digits explains. To cover that, {shift(added, found.decades):.2g} is "
+        "added to its diagonal. Save more digits for deeper nulls."
+    )
+    covariance = found.covariance + added * np.eye(found.channels)
+    return replace(found, covariance=covariance, doubts=(*found.doubts, warning))
 
 
 def _is_matrix(lengths: tuple[int, ...]) -> bool:

@@ -15,6 +15,7 @@ from rabbench.base.errors import InputError
 from rabbench.beamforming.files.positions import read_positions
 from rabbench.beamforming.files.recording import Reading, read_recording
 from tests.beamforming.files.samples import covariance, save_v73, snapshots
+from tests.cli.in_process import run
 
 DATA = snapshots()
 COVARIANCE = covariance(DATA)
@@ -262,3 +263,44 @@ def test_files_with_no_matrix_say_what_they_hold(path):
         workbook.writestr("xl/workbook.xml", "")
     with pytest.raises(InputError, match="Save the data as CSV"):
         read_recording(path)
+
+
+def diffuse_field(scale=1.0):
+    """Six microphones on a small spiral. Most of its eigenvalues are nearly 0."""
+    places = 0.012 * np.arange(6) * np.exp(0.2j * np.arange(6))
+    return scale * np.sinc(3 * np.abs(places[:, None] - places))
+
+
+@pytest.mark.parametrize(
+    ("form", "scale"), [("%.4f", 1), ("%.3f", 1), ("%.3g", 3), ("%.2e", 7e-9), ("%.0f", 2000)]
+)
+@pytest.mark.parametrize("turn", [0, 0.4])
+def test_a_covariance_is_allowed_the_rounding_of_its_digits(path, form, scale, turn):
+    phases = np.exp(1j * turn * np.arange(6))
+    exact = np.real_if_close(diffuse_field(scale) * np.outer(phases, phases.conj()), 1e-9)
+    np.savetxt(path, exact, [f"{form}+{form}j"] * 6 if turn else form, ",")
+    found = read_recording(path).data
+    assert "rounding of its digits" in found.doubts[0]
+    excess = np.linalg.eigvalsh(found.covariance - exact)
+    assert 0 <= excess[0] <= excess[-1] < 0.02 * scale
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1,2\n2,1",
+        "1,.9,-.9\n.9,1,.9\n-.9,.9,1",
+        "1.0000,1.0100\n1.0100,1.0000",
+        "1,1.0003\n1.0003,1",
+    ],
+)
+def test_a_matrix_that_is_truly_indefinite_is_refused(path, text):
+    path.write_text(text)
+    done = run("solve", path, "--look", 0)
+    assert (done.code, "indefinite" in done.err) == (2, True)
+
+
+def test_a_rounded_covariance_is_solved_with_a_warning(path):
+    np.savetxt(path, diffuse_field(), "%.4f", ",")
+    done = run("solve", path, "--look", 0, "--json")
+    assert (done.json["status"], "rounding" in done.err) == ("optimal", True)
