@@ -145,7 +145,9 @@ def _in_one_unit(
 ) -> tuple[np.ndarray, str | None]:
     """The unit of the headings, or else of a title, a row of units or a column of them."""
     own = [_unit_named(heading) for heading in captions.headings]
-    stated = set(filter(None, own))
+    # A title with a word for each column passes for headings.
+    are_headings = all(own) or max(_axes(captions.headings)) >= 0
+    stated = set(filter(None, own)) if are_headings else set()
     if len(stated) > 1 and given is None:
         return table * [METRES[unit or "m"] for unit in own], "m"
     if not stated:

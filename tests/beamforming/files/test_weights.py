@@ -6,7 +6,12 @@ import pytest
 import scipy.io
 
 from rabbench.base.errors import InputError
-from rabbench.beamforming.files.weights import WEIGHTS_SUFFIXES, encode_weights, read_vector
+from rabbench.beamforming.files.weights import (
+    WEIGHTS_SUFFIXES,
+    encode_weights,
+    read_steering,
+    read_vector,
+)
 from tests.beamforming.files.samples import save_v73, snapshots
 
 WEIGHTS = snapshots()[:, 0] * [0, 1, 1, 1, 1, 1] / 100
@@ -70,3 +75,11 @@ def test_several_vectors_need_a_name(tmp_path):
     np.testing.assert_array_equal(read_vector(tmp_path / "w.npz", "weights", "mine"), WEIGHTS)
     with pytest.raises(InputError, match="--weights-variable"):
         read_vector(tmp_path / "w.npz", "weights")
+
+
+@pytest.mark.parametrize("suffix", WEIGHTS_SUFFIXES)
+@pytest.mark.parametrize("shape", [(6,), (9, 2), (9, 4), (4, 9)])
+def test_steering_is_one_vector_or_one_for_each_bin(tmp_path, suffix, shape):
+    steering = np.resize(snapshots(), shape)
+    (tmp_path / "a").write_bytes(encode_weights(steering, suffix))
+    np.testing.assert_array_equal(read_steering(tmp_path / "a"), steering)
