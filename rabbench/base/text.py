@@ -1,6 +1,7 @@
 """Names, counts and amounts of memory, as people read and write them."""
 
 import re
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from rabbench.base.errors import InputError
 
@@ -29,3 +30,13 @@ def format_size(size: int) -> str:
     """The text that `parse_size` turns back into `size`."""
     unit = next((unit for unit, scale in _UNITS.items() if size % scale == 0), "K")
     return f"{size / _UNITS[unit]:.15g}{unit}"
+
+
+def round_down(bound: float, digits: int) -> float:
+    """A lower bound that is still one when it is printed with so many significant digits."""
+    return float(Context(digits, ROUND_FLOOR).create_decimal(bound))
+
+
+def round_up(bound: float, digits: int) -> float:
+    """An upper bound that is still one when it is printed with so many significant digits."""
+    return float(Context(digits, ROUND_CEILING).create_decimal(bound))
