@@ -96,6 +96,7 @@ class BackendEntry:
     solver: str = ""
     layer: str = ""
     reference: bool = False
+    reproducible: bool = False
 
 
 @dataclass(frozen=True)

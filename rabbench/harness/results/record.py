@@ -157,6 +157,11 @@ class Row(JobRow, Assessment):
     extract_seconds: float | None = None
     solver_seconds: float | None = None
     iterations: int | None = None
+    # The BLAS libraries that the solver had loaded, and whether all are optimised, where known.
+    blas: str = ""
+    blas_optimised: bool | None = None
+    # True where the formulation raised an error though the backend had done its part.
+    formulation_failed: bool | None = None
     # The formulation's steps, a column for each quantity.
     trace: dict[str, tuple[Any, ...]] = field(default_factory=dict)
 
