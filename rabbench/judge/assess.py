@@ -12,7 +12,7 @@ from rabbench.judge.certificate import certify
 from rabbench.judge.known import KnownValues
 from rabbench.judge.shortfall import matrix_shortfall, weights_shortfall
 from rabbench.judge.verdict import RULE, decide
-from rabbench.model.conic.program import Claim, ConicAnswer, ConicProgram
+from rabbench.model.conic.program import Claim, ConicAnswer, ConicProgram, all_finite
 from rabbench.model.conic.residuals import HOPELESS, Residuals, residuals
 from rabbench.model.contracts.backend import QmiAnswer
 from rabbench.model.contracts.formulation import Exchange, Target
@@ -43,7 +43,7 @@ def assess(attempt: Attempt, known: KnownValues) -> Assessment:
     violations = [found.primal for found in solved] + ([] if shortfall is None else [shortfall])
 
     ratio = rank_one = None
-    if outcome.matrix is not None and np.isfinite(outcome.matrix).all():
+    if outcome.matrix is not None and all_finite({"W": outcome.matrix}):
         ratio = eigenvalue_ratio(outcome.matrix)
         if solved and bound is not None:
             test = RankOneTest(known.problem, outcome.matrix, bound, solved[0])
@@ -106,8 +106,8 @@ def _qmi_residuals(answer: QmiAnswer, attempt: Attempt, known: KnownValues) -> R
     if answer.lower_bound is None:
         return Residuals(shortfall, HOPELESS, HOPELESS)
     excess = max(answer.lower_bound * attempt.unit / known[Target.QMI].upper - 1, 0.0)
-    gap = abs(1 - answer.lower_bound / attempt.problem.output_power(weights))
-    return Residuals(shortfall, excess, gap)
+    power = attempt.problem.output_power(weights)
+    return Residuals(shortfall, excess, abs(1 - answer.lower_bound / power) if power else HOPELESS)
 
 
 def _step_error(exchange: Exchange, found: Residuals | None) -> float:

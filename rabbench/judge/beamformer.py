@@ -23,8 +23,8 @@ class Beamformer(NamedTuple):
 
 
 def usable_weights(weights: Complex | None, sensors: int) -> Complex | None:
-    """The weights, if they are a finite, nonzero vector of the right length."""
-    if weights is None or np.shape(weights) != (sensors,):
+    """The weights, if they are a finite, nonzero vector of the right length, with none masked."""
+    if weights is None or np.shape(weights) != (sensors,) or np.ma.is_masked(weights):
         return None
     vector = np.asarray(weights, complex)
     return vector if np.isfinite(vector).all() and vector.any() else None

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rabbench.base.linalg import EPSILON, Complex, orthonormal_basis, squared_norm
+from rabbench.base.linalg import EPSILON, Complex, near_unit_size, orthonormal_basis, squared_norm
 from rabbench.model.problems.problem import Problem
 from rabbench.model.problems.uncertainty import UncertaintySet
 from rabbench.spectral.boundary import cut_slope
@@ -20,25 +20,27 @@ def gain_of_weights(uncertainty: UncertaintySet, w: Complex) -> tuple[float, flo
 
     The lower bound is 0 where rounding could be all that keeps the gain from 0.
     """
-    peak = float(np.abs(w).max())
-    scaled = w / (peak or 1.0)
+    scaled = near_unit_size(w)
     basis = orthonormal_basis(scaled[:, None], len(w))
     rotated = uncertainty.in_basis(basis)
     diagonal = np.zeros(len(w))
     diagonal[0] = 1.0
     least = minimise(diagonal, rotated, _TOLERANCE)
     witness = basis @ least.witness(diagonal, rotated)
-    length, amplitude = peak * squared_norm(scaled) ** 0.5, abs(complex(np.vdot(w, witness)))
-    upper = amplitude * amplitude
+    upper = abs(complex(np.vdot(scaled, witness))) ** 2
     # Once the sector is in play, eigenvalues are only exact to rounding of ‖w‖².
     noise = len(w) * EPSILON if least.best.multipliers.s else (8 * len(w) * EPSILON) ** 2
     is_robust = least.best.bound > noise * rotated.norm_max
-    return min(least.best.bound * length * length, upper) if is_robust else 0.0, upper, witness
+    lower = min(least.best.bound * squared_norm(scaled), upper) if is_robust else 0.0
+    # Only now does the scale return, so a gain beyond the range of doubles is just inf or 0.
+    peak = abs(scaled).argmax()
+    unit = math.hypot(w[peak].real, w[peak].imag) / float(abs(scaled[peak]) or 1.0)
+    return lower and lower * unit * unit, upper and upper * unit * unit, witness
 
 
 def make_robust(problem: Problem, weights: Complex) -> tuple[Complex, float | None]:
     """The weights scaled to worst-case gain 1, and their objective; or unit norm and None."""
-    unit = weights / np.abs(weights).max()
+    unit = near_unit_size(weights)
     unit /= np.linalg.norm(unit)
     gain, _, _ = gain_of_weights(problem.uncertainty, unit)
     if gain == 0:
