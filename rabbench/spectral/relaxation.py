@@ -29,7 +29,14 @@ class Bracket(NamedTuple):
 def relaxation_value(
     frame: Frame, tolerance: float, *, tightened: bool, terms: int | None = None
 ) -> Bracket:
-    """Minimise f/n, where f sums the positive eigenvalues of H (or the `terms` largest of them).
+    """The least f/n, where f sums H's positive eigenvalues, or the `terms` largest of them."""
+    return search_relaxation(frame, tolerance, tightened=tightened, terms=terms)[0]
+
+
+def search_relaxation(
+    frame: Frame, tolerance: float, *, tightened: bool, terms: int | None = None
+) -> tuple[Bracket, Multipliers | None]:
+    """`relaxation_value`, and the multipliers of its upper end if that is finite.
 
     As f is convex and n concave, their tangents at any point cut off a half-space in which f/n is
     at least a chosen level. The level is kept just under the best value so far, and it is proved
@@ -40,7 +47,7 @@ def relaxation_value(
     if tightened:
         corners = _clip(corners, corners @ [-cut_slope(uncertainty), 1.0, 0.0])
     root = np.sqrt(frame.powers)
-    best, rounding, slack, steps = math.inf, 0.0, 0.0, 0
+    best, best_point, rounding, slack, steps = math.inf, None, 0.0, 0.0, 0
     while len(corners):
         point = Multipliers(*corners.mean(axis=0).tolist())
         values, vectors = np.linalg.eigh(frame.whiten(point.matrix(uncertainty)))
@@ -53,7 +60,7 @@ def relaxation_value(
         noise = point.floor_noise(uncertainty)
         # Finer than the QMI's test, so that no relaxation is infeasible where the QMI is not.
         if gain > noise / 8 and 0 < power / gain < best:
-            best = power / gain
+            best, best_point = power / gain, point
             sizes = float(abs(values).max()) / power + point.floor_terms(uncertainty) / gain
             # Rounding R moves tr(RW) by up to ‖R‖·tr W times the precision.
             trace = float((1 / frame.powers) @ abs(vectors[:, kept]) ** 2 @ values[kept])
@@ -68,8 +75,8 @@ def relaxation_value(
         if steps % _STEPS_A_TOLERANCE == 0:
             tolerance *= 10
     if best == math.inf:
-        return Bracket(best, best)
-    return Bracket(best / (1 + tolerance + slack + rounding), best * (1 + rounding))
+        return Bracket(best, best), None
+    return Bracket(best / (1 + tolerance + slack + rounding), best * (1 + rounding)), best_point
 
 
 def _cone_with_gain(uncertainty: UncertaintySet) -> Real:
