@@ -274,7 +274,7 @@ def diffuse_field(scale=1.0):
 @pytest.mark.parametrize(
     ("form", "scale"), [("%.4f", 1), ("%.3f", 1), ("%.3g", 3), ("%.2e", 7e-9), ("%.0f", 2000)]
 )
-@pytest.mark.parametrize("turn", [0, 0.7])
+@pytest.mark.parametrize("turn", [0, 0.9])
 def test_a_covariance_is_allowed_the_rounding_of_its_digits(path, form, scale, turn):
     phases = np.exp(1j * turn * np.arange(6))
     exact = np.real_if_close(diffuse_field(scale) * np.outer(phases, phases.conj()), 1e-9)
