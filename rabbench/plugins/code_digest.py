@@ -10,7 +10,6 @@ It lists each class's fields too: one that was added since counts only where a u
 
 import copyreg
 import hashlib
-import json
 import site
 import sys
 import sysconfig
@@ -18,11 +17,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import MISSING, fields
 from functools import cache
-from pathlib import Path
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 import numpy as np
+
+from rabbench.plugins.kinds import RELEASED
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes)
 # What Python keeps in a class for its own purposes.
@@ -94,13 +94,8 @@ def _parts(value: Any) -> Any:
 def _as_released(value: object) -> dict[str, Any]:
     """What `released.json` says of a function or a class, if anything."""
     if isinstance(value, type | FunctionType) and str(value.__module__).startswith("rabbench."):
-        return _released().get(value.__qualname__, {})
+        return RELEASED["code"].get(value.__qualname__, {})
     return {}
-
-
-@cache
-def _released() -> dict[str, dict[str, Any]]:
-    return json.loads(Path(__file__).with_name("released.json").read_bytes())
 
 
 def _unset_new_fields(value: object) -> set[str]:

@@ -1,9 +1,11 @@
 """The kinds of plugin, and what makes one well formed."""
 
+import json
 import os
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 from rabbench.model.contracts.backend import Backend
@@ -19,6 +21,8 @@ KINDS: dict[str, Any] = {
     "method": Method,
     "scenario": Scenario,
 }
+# What rabbench 0.2 had: the names of its "plugins" of each kind, and the hashes of its "code".
+RELEASED: dict[str, Any] = json.loads(Path(__file__).with_name("released.json").read_bytes())
 
 _NAME = re.compile(r"\w[\w.:+-]*")
 # Words that results already use where the name of such a plugin would stand.
@@ -60,6 +64,8 @@ def _wanted(kind: str, part: str, value: object) -> str | None:
         return "a list of names"
     if part == "files" and (isinstance(value, str) or not _holds_only(value, str | os.PathLike)):
         return 'a list of paths, such as ["net.pt"]'
+    if part == "group" and not isinstance(value, str | None):
+        return "text"
     if part == "kinds" and isinstance(value, type):
         return f"a tuple, such as ({value.__name__},)"
     if part == "options" and kind != "backend" and not isinstance(value, Mapping):

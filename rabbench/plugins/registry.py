@@ -24,7 +24,7 @@ from rabbench.model.contracts.method import Method
 from rabbench.model.contracts.scenario import Scenario
 from rabbench.model.contracts.suite import Suite
 from rabbench.plugins import builtin, hooks
-from rabbench.plugins.kinds import KINDS, defect
+from rabbench.plugins.kinds import KINDS, RELEASED, defect
 
 # How many hexadecimal digits of a hash serve as a version.
 DIGEST_LENGTH = 12
@@ -117,7 +117,9 @@ class Registry:
             return f"rabbench_{kind}s gave a {type(offer).__name__}, not a {KINDS[kind].__name__}"
         if reason := defect(kind, offer):
             return reason
-        if owner := self.origins.get((kind, offer.name)):
+        owner = self.origins.get((kind, offer.name))
+        # A new built-in gives way, since a user's plugin may have had its name first.
+        if owner and (owner.package != "rabbench" or offer.name in RELEASED["plugins"][kind]):
             return f"the {kind} name {offer.name!r} is already used by {owner.package}"
         return None
 

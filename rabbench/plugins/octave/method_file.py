@@ -176,7 +176,7 @@ def _data_used_by(code: Mapping[str, bytes], folder: Path) -> tuple[str, ...]:
     read: set[str] = set()
     written: set[str] = set()
     text = "\n".join(map(_text, code.values()))
-    for line in text.splitlines():
+    for line in re.split(r"[;\n]", text):
         names = [*_QUOTED.findall(line), *_LOADED.findall(line)]
         # As in fullfile(here, 'data', 'net.mat').
         names += [f"{first}/{second}" for first in names for second in names]

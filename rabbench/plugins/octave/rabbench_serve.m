@@ -4,6 +4,8 @@ function rabbench_serve(requests, replies)
   crash_dumps_octave_core(false);
   ignore_function_time_stamp('all');
   warning('off', 'backtrace');
+  home = pwd();
+  addpath(home);
   while true
     pipe = fopen(requests, 'r');
     count = fread(pipe, 1, 'double');
@@ -18,6 +20,9 @@ function rabbench_serve(requests, replies)
       reply = [0; ndims(value); size(value)'; real(value(:)); imag(value(:))];
     catch failure
       reply = [1; double(described(failure))'];
+    end
+    if ~strcmp(pwd(), home)
+      cd(home);
     end
     fflush(stdout);
     pipe = fopen(replies, 'w');
