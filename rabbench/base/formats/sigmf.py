@@ -17,6 +17,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
+from rabbench.base import validation
 from rabbench.base.errors import InputError
 from rabbench.base.formats.variable import reading, require_fits
 from rabbench.base.text import counted, printable
@@ -188,6 +189,14 @@ def _parse(file: Stored, section: str) -> Fields:
     if not isinstance(metadata, dict) or not isinstance(metadata.get(section), dict):
         raise InputError(f'{name} has no "{section}" section, so it is not SigMF.')
     return metadata
+
+
+def count_in(fields: Fields, name: str, default: int = 0) -> int:
+    """A field with a whole number, which JSON may write as 1e6."""
+    value = fields.get(name, default)
+    value = int(value) if isinstance(value, float) and value.is_integer() else value
+    validation.require_count(name, value, at_least=0)
+    return int(value)
 
 
 def matches(content: bytes, digest: str) -> bool:

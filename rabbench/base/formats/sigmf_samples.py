@@ -15,7 +15,7 @@ import numpy as np
 
 from rabbench.base import validation
 from rabbench.base.errors import InputError
-from rabbench.base.formats.sigmf import COLLECTION, Fields, Stream, described, matches
+from rabbench.base.formats.sigmf import COLLECTION, Fields, Stream, count_in, described, matches
 from rabbench.base.formats.sigmf_spatial import antenna_positions, in_channel_order, is_calibration
 from rabbench.base.formats.variable import Variable, Variables, require_fits
 from rabbench.base.text import counted, printable
@@ -104,25 +104,20 @@ def _naming(stream: Stream, streams: list[Stream]) -> Iterator[None]:
         raise InputError(f"{printable(stream.meta.path.name)}: {error}") from error
 
 
-def _count(fields: Fields, name: str, default: int = 0) -> int:
-    """A whole number, which JSON may write as 1e6."""
-    value = fields.get(name, default)
-    value = int(value) if isinstance(value, float) and value.is_integer() else value
-    validation.require_count(name, value, at_least=0)
-    return int(value)
-
-
 def _layout(stream: Stream) -> _Layout:
     """Where the samples lie, once the data's length agrees with all that is said of it."""
-    name, channels = stream.whole.get("core:datatype"), _count(stream.whole, "core:num_channels", 1)
+    name, channels = (
+        stream.whole.get("core:datatype"),
+        count_in(stream.whole, "core:num_channels", 1),
+    )
     if not (kind := _SAMPLE_TYPE.fullmatch(str(name))):
         raise InputError(f"core:datatype must be a type such as cf32_le or ci16_le, not {name!r}.")
     validation.require_count("core:num_channels", channels, at_least=1)
     stored = np.dtype(f"{'>' if kind[4] == '_be' else '<'}{kind[2]}{int(kind[3]) // 8}")
     parts = 2 if kind[1] == "c" else 1
     step = channels * parts * stored.itemsize
-    headers = sum(_count(capture, "core:header_bytes") for capture in stream.captures)
-    size = stream.data.size - headers - _count(stream.whole, "core:trailing_bytes")
+    headers = sum(count_in(capture, "core:header_bytes") for capture in stream.captures)
+    size = stream.data.size - headers - count_in(stream.whole, "core:trailing_bytes")
     if size <= 0 or size % step:
         raise InputError(
             f"Its data has the wrong length: {counted(max(size, 0), 'byte')}, where each sample "
@@ -138,13 +133,13 @@ def _layout(stream: Stream) -> _Layout:
 
 def _stretches(stream: Stream, length: int, step: int) -> Iterator[_Stretch]:
     """Each capture runs to the next, after a header of its own. A sample takes `step` bytes."""
-    offset = _count(stream.whole, "core:offset")
-    captures = sorted(stream.captures, key=lambda it: _count(it, "core:sample_start")) or [{}]
-    starts = [_count(capture, "core:sample_start") for capture in captures]
+    offset = count_in(stream.whole, "core:offset")
+    captures = sorted(stream.captures, key=lambda it: count_in(it, "core:sample_start")) or [{}]
+    starts = [count_in(capture, "core:sample_start") for capture in captures]
     # Writers count samples from the start of the file, or from that of a longer recording.
     origin = offset if starts[0] >= offset else 0
     ends = [
-        _count(note, "core:sample_start") + _count(note, "core:sample_count")
+        count_in(note, "core:sample_start") + count_in(note, "core:sample_count")
         for note in stream.annotations
     ]
     if (spoken := max(starts[-1] + 1 - origin, max(ends, default=0) - offset)) > length:
@@ -155,10 +150,10 @@ def _stretches(stream: Stream, length: int, step: int) -> Iterator[_Stretch]:
     edges, headers = [*(start - origin for start in starts), length], 0
     for index, (start, stop) in enumerate(pairwise(edges)):
         capture = captures[index]
-        first = _count(capture, "core:global_index", offset + start)
+        first = count_in(capture, "core:global_index", offset + start)
         if index == 0:  # Samples before the first capture are taken to be like it.
             yield _Stretch(0, range(first - start, first), capture)
-        headers += _count(capture, "core:header_bytes")
+        headers += count_in(capture, "core:header_bytes")
         yield _Stretch(headers + start * step, range(first, first + stop - start), capture)
 
 

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from rabbench.base import validation
 from rabbench.base.errors import InputError
-from rabbench.base.formats.sigmf import Fields, Stream
+from rabbench.base.formats.sigmf import Fields, Stream, count_in
 from rabbench.base.linalg import Real
 
 _GEOMETRY, _INDEX = "spatial:element_geometry", "spatial:channel_index"
@@ -26,9 +26,7 @@ def is_calibration(capture: Fields) -> bool:
 
 def in_channel_order(streams: list[Stream]) -> tuple[list[Stream], list[str]]:
     """The recordings by their channel numbers if each has its own, and any warning."""
-    numbers = [stream.whole[_INDEX] for stream in streams if _INDEX in stream.whole]
-    for number in numbers:
-        validation.require_count(_INDEX, number, at_least=0)
+    numbers = [count_in(stream.whole, _INDEX) for stream in streams if _INDEX in stream.whole]
     if len(set(numbers)) == len(streams):
         return sorted(streams, key=lambda stream: stream.whole[_INDEX]), []
     warning = f"Not every recording has a {_INDEX} of its own, so the collection's order is used."
@@ -48,8 +46,8 @@ def antenna_positions(
     is_numbered = len({stream.whole.get(_INDEX) for stream, _ in used} - {None}) == len(used)
     tables, following = [], 0
     for stream, captures in used:
-        channels = int(stream.whole.get("core:num_channels", 1))
-        first = stream.whole[_INDEX] if is_numbered else following
+        channels = count_in(stream.whole, "core:num_channels", 1)
+        first = count_in(stream.whole, _INDEX) if is_numbered else following
         # A capture's geometry comes before the collection's.
         stated = [it[_GEOMETRY] for it in captures if _GEOMETRY in it]
         stated = stated or [stream.whole.get(_GEOMETRY) or collection.get(_GEOMETRY)]

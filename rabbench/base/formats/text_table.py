@@ -46,7 +46,23 @@ def read_table(path: Path, *, find_counters: bool) -> Variable:
         table = _without_counters(table, notes)
     else:
         return replace(Variable.holding(table, notes), captions=_captions(layout, names))
-    return replace(Variable.holding(table, notes), rounding=partial(_rounding, layout, table))
+    warnings = _out_of_order(sorted(pairs, key=names.index) or names)
+    rounding = partial(_rounding, layout, table)
+    return replace(Variable.holding(table, notes), warnings=warnings, rounding=rounding)
+
+
+def _out_of_order(headings: list[str]) -> tuple[str, ...]:
+    """A warning of headings such as ch1, ch10, ch2, whose numbers do not rise."""
+    if len({re.sub(r"\d+", "#", heading) for heading in headings}) != 1:
+        return ()
+    numbers = [[int(it) for it in re.findall(r"\d{1,9}", heading)] for heading in headings]
+    for index in range(1, len(headings)):
+        if len(numbers[index]) == 1 and numbers[index] < numbers[index - 1]:
+            return (
+                f"The column {headings[index - 1]!r} comes before {headings[index]!r}, and sensors "
+                "are taken in the file's order. Sort the columns if that is not theirs.",
+            )
+    return ()
 
 
 def _rounding(layout: Layout, table: np.ndarray) -> np.ndarray:

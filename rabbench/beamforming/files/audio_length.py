@@ -174,13 +174,12 @@ def _flac_views(stream: BinaryIO, start: int, size: int) -> list[View]:
         first += 4 + int.from_bytes(block[1:])
         if block[0] & 0x80:  # The last block before the frames.
             break
-    block_size = int.from_bytes(info[2:4])
     fields, promised = divmod(int.from_bytes(info[10:18]), 2**_FLAC_LENGTH_BITS)
-    opening = _flac_frame(_bytes(stream, first, 16), block_size)
+    opening = _flac_frame(_bytes(stream, first, 16), block_size=1)
     if opening is None or opening.start:
         return [View(stream)]
     offset = max(first, size - _TAIL_BYTES)
-    place, last = _last_flac_frame(_bytes(stream, offset, size - offset), block_size)
+    place, last = _last_flac_frame(_bytes(stream, offset, size - offset), len(opening))
     if last.stop in (0, promised):
         return [View(stream)]
     if last.stop < promised and not _is_placeholder(promised):

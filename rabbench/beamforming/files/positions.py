@@ -74,9 +74,10 @@ def load_positions(path: Path, unit: str | None = None) -> Positions:
         fitting = variables_named(variables, "positions") or arrays
         found = variables[choose(variables, fitting, "the positions", "Name one 'positions'.")]
         table = found.load()
-        if table.ndim != 2 or np.iscomplexobj(table):
+        if table.ndim != 2 or not table.size or np.iscomplexobj(table):
             return Positions(table, unit, False, ())
         table, captions, is_turned = _upright(table, found.captions)
+        _refuse_coordinates_in_labels(captions)
         table, unit = _in_one_unit(table, captions, unit)
         axes = _axes(captions.headings)
         if is_headed := max(axes, default=-1) >= 0:
@@ -129,6 +130,17 @@ def _upright(table: np.ndarray, captions: Captions) -> tuple[np.ndarray, Caption
 
 def _is_sensor_name(heading: str) -> bool:
     return bool(re.fullmatch(rf"(m|({'|'.join(_SENSOR_WORDS)})[a-z]*)[\W_]*\d+", heading))
+
+
+def _refuse_coordinates_in_labels(captions: Captions) -> None:
+    """A column with no plain number passes for labels, and its coordinate would then be 0."""
+    for heading, cells in captions.labels:
+        is_axis = _axes([*captions.headings, heading])[-1] >= 0
+        if is_axis or all(re.fullmatch(rf"[-+.,e\d]+ *({_UNIT})", cell) for cell in cells):
+            raise InputError(
+                f"{cells[0][:40]!r} is not a number. Write each coordinate as a plain number, and "
+                "its unit in the heading, as in x_mm."
+            )
 
 
 def _unit_named(text: str) -> str | None:

@@ -62,7 +62,11 @@ def _find(path: Path, role: str, variable: str | None) -> np.ndarray:
     ]
     cure = "Choose with --weights-variable." if role == "weights" else f"Name one {role!r}."
     fitting = [name for name in usual if name in vectors] or usual or vectors or arrays
-    return np.squeeze(variables[choose(variables, fitting, f"the {role}", cure, variable)].load())
+    found = variables[choose(variables, fitting, f"the {role}", cure, variable)]
+    # Entries in another order than the data's sensors would cancel the signal.
+    if found.warnings and len(found.lengths) == 2 and np.iscomplexobj(found.load()):
+        raise InputError(found.warnings[0])
+    return np.squeeze(found.load())
 
 
 def _as_vector(array: np.ndarray, role: str) -> Complex:

@@ -110,6 +110,8 @@ def test_a_given_unit_must_agree_with_the_file(load):
         (FORMS["channels from 0"].replace("\n4,", "\n,"), "a number for every sensor"),
         (table("", "{c},{x},{y}", SHUFFLED), "index or their position"),
         (table("r,azimuth", "{x},{y}"), "not east, north and up"),
+        (table("x,y,z", "{x} mm,{y},{z}"), "'0.0 mm' is not a number"),
+        (table("", "{x},{y},{z}cm"), "'0.001cm' is not a number"),
         (table("x_km,y_km", "{x},{y}"), "'km'"),
         (XML[:-20], "cut short"),
         (XML.replace('y="0.034"', ""), "Line 3: <pos> has no y"),

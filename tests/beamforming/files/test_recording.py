@@ -304,3 +304,12 @@ def test_a_rounded_covariance_is_solved_with_a_warning(path):
     np.savetxt(path, diffuse_field(), "%.4f", ",")
     done = run("solve", path, "--look", 0, "--json")
     assert (done.json["status"], "rounding" in done.err) == ("optimal", True)
+
+
+@pytest.mark.parametrize(("header", "warns"), [("ch1,ch10,ch2", True), ("ch1,ch2,ch10", False)])
+def test_headings_out_of_order_are_named(path, header, warns):
+    np.savetxt(path, DATA[:3].T, delimiter=",", header=header)
+    assert_reads(path, covariance(DATA[:3]))
+    assert (
+        any("'ch10' comes before 'ch2'" in it for it in read_recording(path).data.doubts) == warns
+    )

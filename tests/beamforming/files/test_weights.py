@@ -83,3 +83,9 @@ def test_steering_is_one_vector_or_one_for_each_bin(tmp_path, suffix, shape):
     steering = np.resize(snapshots(), shape)
     (tmp_path / "a").write_bytes(encode_weights(steering, suffix))
     np.testing.assert_array_equal(read_steering(tmp_path / "a"), steering)
+
+
+def test_steering_vectors_under_shuffled_headings_are_refused(tmp_path):
+    (tmp_path / "a").write_text("real1,imag1,real0,imag0\n1.5,2,3,4\n5,6,7,8.5\n")
+    with pytest.raises(InputError, match="'real1' comes before 'real0'"):
+        read_steering(tmp_path / "a")
