@@ -3,6 +3,7 @@
 from typing import Any
 
 from rabbench.model.contracts.backend import Backend
+from rabbench.model.contracts.scenario import Scenario
 from rabbench.plugins.registry import registry
 from rabbench.plugins.versions import installed_version
 
@@ -21,7 +22,11 @@ def inventory() -> list[dict[str, Any]]:
     ]
     entries += [
         _entry(
-            "backend", each, _note(each), options=list(each.options), available=not each.unavailable
+            "backend",
+            each,
+            _backend_note(each),
+            options=list(each.options),
+            available=not each.unavailable,
         )
         for each in found.backends.values()
     ]
@@ -31,7 +36,7 @@ def inventory() -> list[dict[str, Any]]:
         for each in found.methods.values()
     ]
     return entries + [
-        _entry("scenario", each, f"{each.snapshots} snapshots.")
+        _entry("scenario", each, _scenario_note(each), options=list(each.options), group=each.group)
         for each in found.scenarios.values()
     ]
 
@@ -48,7 +53,12 @@ def _entry(kind: str, plugin: Any, note: str, **more: object) -> dict[str, Any]:
     }
 
 
-def _note(backend: Backend) -> str:
+def _scenario_note(scenario: Scenario) -> str:
+    snapshots = f"{scenario.snapshots} snapshots."
+    return f"{snapshots} In the group {scenario.group}." if scenario.group else snapshots
+
+
+def _backend_note(backend: Backend) -> str:
     if backend.unavailable:
         return f"Unavailable: {backend.unavailable}."
     versions = ", ".join(f"{name} {installed_version(name) or '?'}" for name in backend.packages)

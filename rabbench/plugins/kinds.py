@@ -64,7 +64,7 @@ def _wanted(kind: str, part: str, value: object) -> str | None:
         return "a list of names"
     if part == "files" and (isinstance(value, str) or not _holds_only(value, str | os.PathLike)):
         return 'a list of paths, such as ["net.pt"]'
-    if part == "group" and not isinstance(value, str | None):
+    if part == "group" and not isinstance(value, str):
         return "text"
     if part == "kinds" and isinstance(value, type):
         return f"a tuple, such as ({value.__name__},)"

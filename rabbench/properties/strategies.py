@@ -106,8 +106,10 @@ class _Chooser:
 def _problems(draw: st.DrawFn, sets: tuple[str, ...], max_sensors: int, extreme: bool) -> Problem:
     name, size = draw(st.sampled_from(sets)), draw(st.integers(2, max_sensors))
     choose = _Chooser(draw, np.random.default_rng(draw(_SEEDS)), extreme)
-    has_both_parts = name in BALL_SETS and name in SECTOR_SETS
-    build = choose.pick([_general, _simulated, *[_competing] * has_both_parts])
+    builders = [_general, _simulated]
+    if name in BALL_SETS and name in SECTOR_SETS:
+        builders.append(_competing)
+    build = choose.pick(builders)
     problem, scale = build(choose, name, size), 10.0 ** draw(st.integers(-12, 12))
     return Problem(problem.covariance * scale, problem.uncertainty, problem.loading * scale)
 

@@ -12,19 +12,19 @@ from rabbench.judge.certificate import certify
 from rabbench.judge.verdict import KNOWN_SHARE
 from rabbench.model.contracts.accuracy import Accuracy
 from rabbench.model.contracts.formulation import Target
-from rabbench.properties.claims.compare import exactly, optimum, ordered, same
-from rabbench.properties.claims.members import sample_members
 from rabbench.properties.example import Example
 from rabbench.properties.findings import (
     ROUNDING,
+    TELLING,
     ClauseResult,
     Result,
     at_most,
     equal,
     premise,
     true,
+    worst,
 )
-from rabbench.properties.sampling import gaussian, with_squared_norm
+from rabbench.properties.sampling import gaussian, sample_members, with_squared_norm
 from rabbench.spectral.frame import Frame
 from rabbench.spectral.gain import make_robust
 from rabbench.spectral.minimum import minimise
@@ -132,3 +132,29 @@ def max_min(example: Example) -> Iterator[ClauseResult]:
     yield ordered("max-min ≤ min-max", min_max, optimum(example), rounding)
     if example.optimum.is_saddle:
         yield same("they are equal at a saddle", min_max, optimum(example), rounding + 1e-10)
+
+
+def optimum(example: Example) -> Bracket:
+    """The QMI's value."""
+    return example.known[Target.QMI]
+
+
+def ordered(clause: str, low: Bracket, high: Bracket, rounding: float) -> ClauseResult:
+    """low ≤ high, where rounding the data may have moved either by the share `rounding`."""
+    if high.is_infeasible:
+        return true(clause, True)
+    if rounding > TELLING:
+        return ClauseResult(Result.INCONCLUSIVE, clause)
+    if low.is_infeasible:
+        return true(clause, False, f"one is infeasible, and the other's value is {high.upper:.10g}")
+    return at_most(clause, low.lower, high.upper, rounding * high.upper)
+
+
+def same(clause: str, first: Bracket, second: Bracket, rounding: float) -> ClauseResult:
+    """The two bracket one value."""
+    return worst(ordered(clause, *pair, rounding) for pair in ((first, second), (second, first)))
+
+
+def exactly(value: float) -> Bracket:
+    """A value with no bracket around it."""
+    return Bracket(value, value)

@@ -10,7 +10,7 @@ from rabbench.judge.certificate import certify
 from rabbench.model.contracts.formulation import Target
 from rabbench.model.problems.problem import Problem
 from rabbench.model.problems.uncertainty import UncertaintySet
-from rabbench.properties.claims.compare import optimum, ordered, same
+from rabbench.properties.claims.bounds import optimum, ordered, same
 from rabbench.properties.example import Example
 from rabbench.properties.findings import ROUNDING, ClauseResult, at_most
 from rabbench.properties.sampling import unitary

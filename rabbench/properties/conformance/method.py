@@ -8,10 +8,11 @@ from functools import partial
 import numpy as np
 
 from rabbench.base.errors import InputError
-from rabbench.base.linalg import Complex, squared_norm
+from rabbench.base.linalg import Complex, near_unit_size, squared_norm
 from rabbench.model.arrays.sectors import sector_around
 from rabbench.model.arrays.sensors import SensorArray
 from rabbench.model.contracts.method import Method, Observation
+from rabbench.model.contracts.scenario import STANDARD
 from rabbench.model.problems.problem import sample_covariance
 from rabbench.model.simulation.mismatch import circular_gaussian
 from rabbench.plugins.choice import Contestant
@@ -28,14 +29,14 @@ _PARALLEL = 1e-6
 
 
 def method_properties(method: Contestant[Method]) -> list[Property]:
-    """Each runs on a draw of every built-in scenario, and on data made from each problem."""
+    """Each runs on a draw of every standard scenario, and on data made from each problem."""
     rows: list[tuple[str, str, Examine]] = [
         ("weights", "It gives N finite weights, or says why it does not suit.", _gives_weights),
         ("repeatable", "The same observation gives the same weights.", _is_repeatable),
         ("units", "The unit of power does not matter.", _ignores_units),
         ("covariance alone", "Without snapshots it works, or gives a reason.", _on_covariance),
     ]
-    draws = [scenario.draw_run(0, 0, 10.0).observation for scenario in SCENARIOS]
+    draws = [it.draw_run(0, 0, 10.0).observation for it in SCENARIOS if it.group == STANDARD]
     return [
         Property(
             f"{method.label}: {name}",
@@ -62,7 +63,7 @@ def _on_example(examine: Examine, method: Contestant[Method], example: Example) 
         snapshots=data,
         count=data.shape[1],
     )
-    # Odd data may defeat a sound method, and a board charges it for that.
+    # Odd data may defeat a correct method, and a board charges it for that.
     premise(_weights(method, observation) is not None, "it finds weights for this data")
     return examine(method, observation)
 
@@ -119,6 +120,6 @@ def _same(clause: str, one: Complex | None, other: Complex | None) -> ClauseResu
     premise(one is not None, "it finds weights")
     if one is None or other is None:
         return true(clause, False, "it then gave none")
-    one, other = one / np.abs(one).max(), other / np.abs(other).max()
+    one, other = near_unit_size(one), near_unit_size(other)
     sine = 1 - abs(np.vdot(one, other)) ** 2 / (squared_norm(one) * squared_norm(other))
     return true(clause, sine <= _PARALLEL, f"the squared sine of their angle is {sine:.2g}")
