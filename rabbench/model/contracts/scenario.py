@@ -66,10 +66,10 @@ class Scenario:
         The contents of a scenario's TOML file that gives the same draws, if there is one. The
         scenario then takes every key of such a file as an option.
     files : sequence of paths, default ()
-        Files that decide its results, such as trained weights. A change to one makes its rows
-        stale. A relative path starts at the folder of the plugin's file.
+        Files that decide its draws. After a change to one, a folder that has its rows refuses it.
+        A relative path starts at the folder of the plugin's file.
     packages : sequence of str, default ()
-        Distributions that decide its results. A new version of one makes its rows stale.
+        Distributions that decide its draws. A new version of one counts as such a change.
     group : str, default ""
         The ranking that it counts in: "standard", "hard", "measured" or a name of your own. Users
         choose a whole group by its name. A bare `evaluate` runs "standard" and those with no group.

@@ -24,6 +24,8 @@ _KEYS = ("responses", "directions", "positions")
 # Degrees. Places that are exactly the separation apart count as far enough, however they round.
 _ROUNDING = 1e-6
 _PROBES = 64
+# A difference in the mean squared cosine that chance does not explain.
+_CLEARLY = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +69,23 @@ class ResponseTable:
         is_apart = chords >= 2 * np.sin(np.radians(min(separation, 180) - _ROUNDING) / 2)
         is_apart[place] = False
         return np.asarray(is_apart & (separation <= 180))
+
+    def doubt(self) -> str | None:
+        """A likely slip, if the responses are little more like the nominal ones than chance."""
+        nominal, sensors = self.array.steering(self.directions.T).T, self.array.sensors
+        likeness, conjugated = (
+            float(np.mean(np.abs(np.einsum("gmn,mn->gm", self.responses, it) / sensors) ** 2))
+            for it in (nominal.conj(), nominal)
+        )
+        if conjugated > likeness + _CLEARLY:
+            cure = f"Their conjugates have {conjugated:.2f}: is the sign of the phase wrong?"
+        elif likeness < 1 / sensors + _CLEARLY:
+            cure = "Are the positions in wavelengths, and the directions in degrees?"
+        else:
+            return None
+        return (
+            f"the responses have a mean squared cosine of {likeness:.2f} with the nominal. {cure}"
+        )
 
     @cached_property
     def _towards(self) -> Real:

@@ -88,6 +88,7 @@ def require_drawable(sensors: int, snapshots: int, runs: int) -> None:
 
 def draw_runs(scenario: Scenario, cell: Cell) -> list[Draw]:
     """Every run of a cell."""
+    require_drawable(scenario.sensors or cell.sensors, cell.snapshots, cell.runs)
     point = cell.snr_db, cell.snapshots
     return [checked_draw(scenario, cell.seed, run, *point) for run in range(cell.runs)]
 

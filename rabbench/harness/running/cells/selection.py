@@ -29,6 +29,7 @@ from rabbench.plugins.registry import registry
 from rabbench.plugins.scenarios.catalogue import SCENARIOS
 from rabbench.plugins.scenarios.options import with_options
 from rabbench.plugins.scenarios.scenario_file import load_scenario
+from rabbench.plugins.versions import declared_versions
 
 ScenarioChoice = str | os.PathLike[str] | Scenario
 
@@ -167,6 +168,12 @@ def choose_scenarios(choice: ScenarioChoice) -> list[Chosen]:
     return [Chosen(scenario, options, path.name)]
 
 
+def doubts(cells: Sequence[SelectedCell]) -> list[str]:
+    """A warning for each table of responses that is unlike its nominal array."""
+    tables = {it.name: (it.recipe or {})["responses"] for cell in cells for it in cell.given}
+    return [f"In {name}, {doubt}" for name, table in tables.items() if (doubt := table.doubt())]
+
+
 def _members(group: str) -> Iterator[Scenario]:
     return (it for it in registry().scenarios.values() if group and it.group == group)
 
@@ -219,4 +226,4 @@ def _signature(chosen: Chosen) -> str:
         for draw in fixed
         for it in (draw.observation.covariance, draw.interference_covariance)
     ]
-    return digest(powers)
+    return digest([*powers, *sorted(declared_versions(scenario).items())])
