@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rabbench.base import validation
-from rabbench.base.errors import InputError, option, unknown_name
+from rabbench.base.errors import option, unknown_name
 from rabbench.base.linalg import Real
 from rabbench.model.arrays.line import LineArray
 from rabbench.model.arrays.sensors import SensorArray
-from rabbench.model.arrays.spatial import Box, SpatialArray, azimuth_width, unit_vector
+from rabbench.model.arrays.spatial import Box, SpatialArray, as_rows, azimuth_width, unit_vector
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 
@@ -27,27 +27,14 @@ def metres_per(unit: str) -> float:
 
 
 def sensor_rows(positions: ArrayLike, sensors: int) -> tuple[Real, str | None]:
-    """East, north and up in a row for each sensor, and a warning if the table could be misread.
-
-    The table has a row or a column for each. Where either could be, the data's number of `sensors`
-    decides. The result may have another number of rows.
-    """
-    table = np.atleast_2d(np.squeeze(validation.finite_array("positions", positions)))
-    if table.ndim != 2 or not 1 <= min(table.shape) <= 3 or table.imag.any():
-        raise InputError(
-            f"The positions must be {sensors} × 3 real numbers (east, north, up), one row for "
-            f"each sensor of the data, but their shape is {np.shape(positions)}."
-        )
-    rows, columns = table.shape
-    if columns > 3 or rows == 1 or columns == sensors != rows:
-        table = table.T
-    doubt = None
-    if rows == columns and not np.array_equal(table, table.T):
-        doubt = (
-            f"The positions are {rows} × {rows}, and are read as a row for each sensor. If each "
-            "has a column, transpose them. In a file, the headings x,y,z settle it."
-        )
-    return np.pad(table.real, ((0, 0), (0, 3 - table.shape[1]))), doubt
+    """What `as_rows` gives, and a warning if a square table could be meant the other way."""
+    rows, table = as_rows(positions, sensors), np.squeeze(positions)
+    if table.shape != (len(rows), len(rows)) or np.array_equal(table, table.T):
+        return rows, None
+    return rows, (
+        f"The positions are {len(rows)} × {len(rows)}, and are read as a row for each sensor. If "
+        "each has a column, transpose them. In a file, the headings x,y,z settle it."
+    )
 
 
 def in_wavelength_unit(positions: Real, unit: str, wavelength: ArrayLike) -> tuple[Real, str]:

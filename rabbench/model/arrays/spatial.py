@@ -32,16 +32,12 @@ class SpatialArray:
         length = validation.real_number("The wavelength", wavelength)
         if length <= 0:
             raise InputError(f"The wavelength must be positive, not {length:g}.")
-        table = np.atleast_2d(np.squeeze(validation.finite_array("positions", positions)))
-        table = table if len(table) == sensors else table.T
-        if table.ndim != 2 or len(table) != sensors or table.shape[1] > 3 or table.imag.any():
-            raise InputError(
-                f"The positions must be {sensors} × 3 real numbers (east, north, up), one row for "
-                f"each sensor of the data, but their shape is {np.shape(positions)}."
-            )
-        if not np.ptp(table.real, axis=0).any():
+        table = as_rows(positions, sensors)
+        if len(table) != sensors:
+            raise _wrong_shape(positions, sensors)
+        if not np.ptp(table, axis=0).any():
             raise InputError("The positions are all the same.")
-        return cls(np.pad(table.real, ((0, 0), (0, 3 - table.shape[1]))) / length)
+        return cls(table / length)
 
     @property
     def aperture(self) -> float:
@@ -101,6 +97,28 @@ class SpatialArray:
             areas = np.radians(widths) * math.radians(height) * math.cos(math.radians(elevation))
             matrix += (ring * areas) @ ring.conj().T
         return matrix
+
+
+def as_rows(positions: ArrayLike, sensors: int) -> Real:
+    """East, north and up in a row for each sensor, from a row or a column for each.
+
+    Where it could be either, the data's number of `sensors` decides. The result may have another
+    number of rows.
+    """
+    table = np.atleast_2d(np.squeeze(validation.finite_array("positions", positions)))
+    if table.ndim != 2 or not 1 <= min(table.shape) <= 3 or table.imag.any():
+        raise _wrong_shape(positions, sensors)
+    rows, columns = table.shape
+    if columns > 3 or rows == 1 or columns == sensors != rows:
+        table = table.T
+    return np.pad(table.real, ((0, 0), (0, 3 - table.shape[1])))
+
+
+def _wrong_shape(positions: ArrayLike, sensors: int) -> InputError:
+    return InputError(
+        f"The positions must be {sensors} × 3 real numbers (east, north, up), one row for each "
+        f"sensor of the data, but their shape is {np.shape(positions)}."
+    )
 
 
 def unit_vector(azimuth: ArrayLike, elevation: ArrayLike) -> Real:
