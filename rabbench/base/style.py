@@ -1,6 +1,7 @@
 """One look for every figure. Nothing here uses pyplot or leaves a global setting changed."""
 
 import io
+from typing import Any, NamedTuple
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -8,37 +9,52 @@ from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-# Eight markers against seven colours: 56 series differ, and neighbours differ in grey print too.
-MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 INK = "#222222"
 GREY = "#8C8C8C"
 PALE = "#E4E4E4"
 FONT_SIZE = 9
 
+# Journals refuse the Type 3 fonts that PDF and EPS get by default. The salt fixes an SVG's ids.
+_SAVING: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "rabbench"}
 # Without dates, the same figure is the same bytes.
 _UNDATED: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
+class Font(NamedTuple):
+    """The families to take letters from, and the sizes in points of ticks and of axes' labels."""
+
+    family: tuple[str, ...] = ("DejaVu Sans",)
+    size: float = FONT_SIZE
+    label_size: float = FONT_SIZE + 1
+
+
+class _Figure(Figure):
+    """It embeds its fonts as journals ask, also when a user saves it."""
+
+    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        with rc_context(_SAVING):
+            super().savefig(*arguments, **keywords)
+
+
 def new_figure(width: float = 5.6, height: float = 3.9) -> Figure:
     """An empty figure, sized in inches, that keeps its labels and legend in view."""
-    return Figure(figsize=(width, height), layout="constrained", facecolor="white")
+    return _Figure(figsize=(width, height), layout="constrained", facecolor="white")
 
 
-def dress(axes: Axes, xlabel: str, ylabel: str, title: str = "") -> None:
+def dress(axes: Axes, xlabel: str, ylabel: str, title: str = "", font: Font | None = None) -> None:
     """Label the axes, and give them a pale grid and an open frame."""
-    axes.set_xlabel(plain(xlabel), fontsize=FONT_SIZE + 1, color=INK)
-    axes.set_ylabel(plain(ylabel), fontsize=FONT_SIZE + 1, color=INK)
-    axes.set_title(plain(title), fontsize=FONT_SIZE + 1, color=INK, loc="left")
-    axes.tick_params(which="both", labelsize=FONT_SIZE, color=GREY, labelcolor=INK)
+    family, size, label_size = font or Font()
+    text: dict[str, Any] = {"fontfamily": list(family), "fontsize": label_size, "color": INK}
+    axes.set_xlabel(plain(xlabel), **text)
+    axes.set_ylabel(plain(ylabel), **text)
+    axes.set_title(plain(title), loc="left", **text)
+    axes.tick_params(
+        which="both", labelsize=size, labelfontfamily=list(family), color=GREY, labelcolor=INK
+    )
     axes.grid(color=PALE, linewidth=0.6)
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(GREY)
-
-
-def series_style(index: int) -> dict[str, str]:
-    """The colour and marker of the series with this index, as keywords for `plot`."""
-    return {"color": PALETTE[index % len(PALETTE)], "marker": MARKERS[index % len(MARKERS)]}
 
 
 def plain(text: str) -> str:
@@ -47,9 +63,7 @@ def plain(text: str) -> str:
 
 
 def render(figure: Figure, kind: str, dpi: int = 160) -> bytes:
-    """The figure as the bytes of a "png", "pdf" or "svg" file."""
+    """The figure as the bytes of a "png", "pdf", "svg" or "eps" file."""
     stream = io.BytesIO()
-    # Journals refuse the Type 3 fonts that a PDF gets by default.
-    with rc_context({"pdf.fonttype": 42}):
-        figure.savefig(stream, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
+    figure.savefig(stream, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
     return stream.getvalue()

@@ -15,6 +15,7 @@ from rabbench.base.errors import InputError, unknown_name
 from rabbench.base.limits import MOST_SAMPLES, MOST_SENSORS
 from rabbench.base.linalg import Complex
 from rabbench.beamforming.solving.solve import attempt, solve
+from rabbench.harness.scoring.sinr.losses import decibels_of_mean
 from rabbench.judge.beamformer import usable_weights
 from rabbench.model.contracts.accuracy import Accuracy
 from rabbench.model.problems.problem import Problem
@@ -166,11 +167,7 @@ def _weights(problem: Problem, method: Curve) -> tuple[Complex | None, str]:
 
 
 def _mean_db(sinrs: list[float]) -> tuple[float | None, float | None]:
-    """The mean in dB, and its standard error to first order."""
-    if len(sinrs) < 2:
-        return None, None
-    mean, error = float(np.mean(sinrs)), float(np.std(sinrs, ddof=1)) / math.sqrt(len(sinrs))
-    return 10 * math.log10(mean), 10 / math.log(10) * error / mean
+    return decibels_of_mean(np.array(sinrs)) if len(sinrs) > 1 else (None, None)
 
 
 def _require_within(option: str, values: Iterable[float], low: float, high: float) -> None:

@@ -1,12 +1,12 @@
 """The paper's figures: which curves go together, and how each looks."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
 from matplotlib.figure import Figure
 
-from rabbench.base import style
-from rabbench.harness.report.figures.curves import Line, curve_figure
+from rabbench.harness.report.figures.drawing import Line, Picture
+from rabbench.harness.report.figures.looks import Look, method_looks
 from rabbench.harness.simulation import HELD_SNAPSHOTS, HELD_SNR_DB, Curve, CurvePoint, Experiment
 
 # The paper draws A1 alone, and A2 with A3.
@@ -24,30 +24,32 @@ def paper_figures(experiment: Experiment, points: Sequence[CurvePoint]) -> dict[
         ("snr", "snr_db", "SNR (dB)", f"{HELD_SNAPSHOTS} snapshots", by_snr),
         ("snapshots", "snapshots", "Snapshots", f"SNR {HELD_SNR_DB:g} dB", by_count),
     )
-    # A method keeps its colour in every figure.
     order = list(dict.fromkeys([*_NAMES, *(method.name for method in experiment.methods)]))
+    looks = method_looks(order)
     figures = {}
     for group in _GROUPS:
         methods = [method for method in experiment.methods if method.set in group]
         methods.sort(key=lambda method: (order.index(method.name), method.set))
         sets = sorted({method.set for method in methods})
         for name, field, label, held, swept in sweeps if methods else ():
-            lines = [_line(method, swept, field, order, sets) for method in methods]
+            lines = [_line(it, swept, field, looks[it.name], sets) for it in methods]
             scene = f"{experiment.scene.sensors} sensors, {held}, {experiment.runs} runs"
             title = f"{' and '.join(sets)}: {scene}"
-            figures[f"{'-'.join(sets)}-{name}"] = curve_figure(lines, label, title)
+            picture = Picture(lines, label, "Output SINR (dB), linear average", title)
+            figures[f"{'-'.join(sets)}-{name}"] = picture.figure()
     return figures
 
 
 def _line(
-    method: Curve, swept: Sequence[CurvePoint], field: str, order: list[str], sets: list[str]
+    method: Curve, swept: Sequence[CurvePoint], field: str, look: Look, sets: list[str]
 ) -> Line:
-    """Colour and marker tell the method, and a dashed line with open markers the second set."""
+    """Colour and marker tell the method, and other dashes and filling the second set."""
     own = (point for point in swept if (point.method, point.set) == (method.name, method.set))
     points = [(getattr(point, field), point.sinr_db, point.standard_error_db) for point in own]
-    looks: dict[str, Any] = {**style.series_style(order.index(method.name))}
-    # Other methods often coincide with the QMI, whose larger markers then show behind theirs.
-    looks["markersize"] = 7 if method.name == "qmi" else 4
-    looks |= {"linestyle": "--", "mfc": "white"} if method.set != sets[0] else {}
+    if method.set != sets[0]:
+        look = replace(look.with_next_dashes(), is_filled=not look.is_filled)
+    # Other methods often coincide with the first, whose larger markers then show behind theirs.
+    if method.name == next(iter(_NAMES)):
+        look = replace(look, size=1.7)
     name = _NAMES.get(method.name, method.name)
-    return Line(f"{name}, {method.set}" if len(sets) > 1 else name, points, looks)
+    return Line(f"{name}, {method.set}" if len(sets) > 1 else name, points, look)

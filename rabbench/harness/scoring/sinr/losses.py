@@ -35,16 +35,21 @@ class CellScore:
         return float(self.losses.mean())
 
     @property
+    def has_weights(self) -> bool:
+        """Whether any run gave weights."""
+        return self.failed < self.cell.runs
+
+    @property
     def standard_error(self) -> float | None:
         """That of the mean loss, if there is more than one run."""
         return standard_error(self.losses)
 
     @property
     def seconds(self) -> float | None:
-        """The method's time for one run. A job that was cut off does not say how many it made."""
+        """The method's time for one run. It is not known if a job was cut short in its first."""
         row = self.row
-        if row.verdict == Verdict.TIMEOUT or not row.losses:
-            return None
+        if row.run_seconds is not None or not row.losses:
+            return row.run_seconds
         return row.seconds and row.seconds / self.cell.runs
 
 
@@ -85,11 +90,17 @@ def standard_error(samples: Real) -> float | None:
     return float(samples.std(ddof=1)) / math.sqrt(count) if count > 1 else None
 
 
+def decibels_of_mean(ratios: Real) -> tuple[float, float | None]:
+    """The mean of some ratios of powers, put in dB, and its standard error to first order."""
+    mean, error = float(np.mean(ratios)), standard_error(ratios)
+    return 10 * math.log10(mean), error and 10 / math.log(10) * error / mean
+
+
 def _scores(cell: Cell, rows: Sequence[CellRow]) -> Iterator[CellScore]:
     """Giving up must never pay, so a run with no weights costs as much as the worst on that draw,
     and at least delay-and-sum's loss.
     """
-    own = np.array([_padded(counted_losses(row), cell.runs) for row in rows])
+    own = np.array([_padded(row.counted_losses, cell.runs) for row in rows])
     fallbacks = [_padded(row.fallback_losses, cell.runs) for row in rows]
     worst = np.fmax.reduce([*own, *fallbacks])
     charged = np.where(np.isnan(own), np.nan_to_num(worst, nan=MOST_LOSS_DB), own)
@@ -97,11 +108,6 @@ def _scores(cell: Cell, rows: Sequence[CellRow]) -> Iterator[CellScore]:
     for index, row in enumerate(rows):
         failed = int(np.isnan(own[index]).sum())
         yield CellScore(cell, row, charged[index], failed, float(means[index] - means.min()))
-
-
-def counted_losses(row: CellRow) -> Sequence[float | None]:
-    """A job that passed a limit fails whole, although its row keeps the runs that it finished."""
-    return () if row.verdict in (Verdict.TIMEOUT, Verdict.OUT_OF_MEMORY) else row.losses
 
 
 def _padded(losses: Sequence[float | None], runs: int) -> Real:

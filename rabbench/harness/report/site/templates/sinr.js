@@ -1,4 +1,10 @@
-// The curves that a SINR board's heat map leads to.
+// The curves that a SINR board's heat map leads to. The address keeps the scenario, the method that
+// stands out, and the curves that were chosen: #sinr?scenario=look&method=glc&show=glc&show=split.
+
+const LEGEND_LINE = 18;
+// The page's own styles do not go with a picture that is saved.
+const SAVED_STYLE = `text { font: 12px sans-serif; fill: #222 } .grid { stroke: #e4e4e4 }
+  .rule { stroke: #222; stroke-dasharray: 4 4 }`;
 
 // An axis with ticks at multiples of 1, 2 or 5 times a power of ten.
 function linearAxis(values, label = "") {
@@ -17,41 +23,183 @@ function linearAxis(values, label = "") {
   };
 }
 
-DRAW.sinr = (chart, width) => {
-  const across = linearAxis(chart.optimum.map(([x]) => x), chart.axis);
-  const up = linearAxis([...column(chart, 1), ...chart.optimum.map(([, sinr]) => sinr)]);
-  const area = frame(width, across, { ...up, spell: (sinr) => `${up.spell(sinr)} dB` }, MARGIN.left, 1.4 * HEIGHT);
-  const root = curves(chart, area, (x, sinr) => `SINR ${sinr} dB at ${x}`);
-  const path = chart.optimum.map(([x, sinr]) => `${area.x(x)} ${area.y(sinr)}`).join("L");
-  const [x, sinr] = chart.optimum.at(-1);
+const X_AXES = {
+  linear: linearAxis,
+  log: (values, label) => logAxis(values, (value) => figures(value, 6), label),
+  text: (values, label) => ({
+    label,
+    spell: String,
+    at: (value) => (values.indexOf(value) + 0.5) / values.length,
+    ticks: (most) => values.filter((_, index) => index % Math.ceil(values.length / most) === 0),
+  }),
+};
+
+// A line through some places in pixels, with a marker at each. A null leaves a gap.
+function stroke(look, places, marked = places) {
+  const path = places.map((it, n) => (it ? `${places[n - 1] ? "L" : "M"}${it.x} ${it.y}` : ""));
+  const dashes = look.dashes.map((length) => 1.75 * length).join(" ") || "none";
+  const filling = look.isFilled ? { fill: "currentColor" } : { fill: "white", class: "open" };
+  return svg("g", { class: "series", color: look.colour, stroke: "currentColor" },
+    svg("path", { d: path.join(""), fill: "none", "stroke-width": 1.75, "stroke-dasharray": dashes }),
+    ...marked.filter(Boolean).map(({ x, y, hint }) =>
+      svg("path", { d: look.outline, transform: `translate(${x} ${y})`, ...filling },
+        ...(hint ? [svg("title", {}, hint)] : []))));
+}
+
+const sample = (look, x, y) => stroke(look, [{ x, y }, { x: x + 36, y }], [{ x: x + 18, y }]);
+
+function sinrPicture(chart, series, looks, width) {
+  const heights = [chart.optimum, ...series.map((it) => it.points)].flat().map(([, y]) => y);
+  const across = X_AXES[chart.xScale](chart.optimum.map(([x]) => x), chart.xLabel);
+  const up = linearAxis(heights.filter((y) => y !== null));
+  const { root, x, y } = frame(width, across, up, MARGIN.left, 1.4 * HEIGHT);
+  const turned = `translate(14 ${(1.4 * HEIGHT - MARGIN.bottom) / 2}) rotate(-90)`;
+  root.append(svg("text", { transform: turned, "text-anchor": "middle" }, chart.yLabel));
+  for (const { method, points } of series.toReversed()) {
+    const places = points.map(([at, sinr]) =>
+      sinr === null ? null : { x: x(at), y: y(sinr), hint: `${method}: SINR ${sinr} dB at ${at}` });
+    root.append(fill(stroke(looks[method], places), { "data-curve": method }, []));
+  }
+  const path = chart.optimum.map(([at, sinr]) => `${x(at)} ${y(sinr)}`).join("L");
+  const [at, sinr] = chart.optimum.at(-1);
   root.append(
     svg("path", { class: "rule", fill: "none", d: `M${path}h0.1` }),
-    svg("text", { x: area.x(x) - 14, y: area.y(sinr) - 2, "text-anchor": "end" }, "optimum"),
+    svg("text", { x: x(at) - 14, y: y(sinr) - 4, "text-anchor": "end" }, "optimum"),
   );
+  root.setAttribute("aria-label", chart.title);
   return root;
-};
+}
+
+// The picture as a file of its own, with its title and legend.
+function savedPicture(chart, series, looks) {
+  const [width, top] = [640, 1.4 * HEIGHT + 2 * LEGEND_LINE];
+  const height = top + LEGEND_LINE * (series.length + 1);
+  const root = svg("svg", { width, height, viewBox: `0 0 ${width} ${height}` },
+    svg("style", {}, SAVED_STYLE),
+    svg("rect", { width, height, fill: "white" }),
+    svg("text", { x: MARGIN.left, y: 16 }, chart.title),
+    fill(sinrPicture(chart, series, looks, width), { y: LEGEND_LINE }, []));
+  for (const [index, { method, caveat }] of series.entries()) {
+    const y = top + LEGEND_LINE * index;
+    root.append(sample(looks[method], MARGIN.left, y), svg("text", { x: MARGIN.left + 44, y: y + 4 }, method + caveat));
+  }
+  return new XMLSerializer().serializeToString(root);
+}
+
+// The columns that `rabbench plot` writes. No name can be taken for a spreadsheet's formula.
+function savedNumbers(chart, series) {
+  const cell = (value) => {
+    if (typeof value !== "string") return value;
+    const text = /^\s*[=+\-@]/.test(value) ? `'${value}` : value;
+    return /[",]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  };
+  const lines = [{ method: "optimum", points: chart.optimum }, ...series].flatMap(({ method, points }) =>
+    points.filter(([, y]) => y !== null).map((point) => [method, ...point].map(cell).join(",")));
+  return ["method,x,y", ...lines, ""].join("\n");
+}
+
+function saveButton(chart, kind, type, content) {
+  const onclick = () => {
+    const href = URL.createObjectURL(new Blob([content()], { type }));
+    const name = chart.file.split("/").at(-1).replace(/pdf$/, kind.toLowerCase());
+    html("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  };
+  return html("button", { onclick }, kind);
+}
+
+// Changes some of the address's query. A list gives a key several values.
+function ask(article, changes) {
+  const query = new URLSearchParams(location.hash.split("?")[1]);
+  for (const [key, values] of Object.entries(changes)) {
+    query.delete(key);
+    for (const value of [values ?? []].flat()) query.append(key, value);
+  }
+  location.replace(`#${article.id}?${query}`);
+}
+
+// A name adds its curve to the choice or takes it out, and × hides one of all that are shown.
+function sinrLegend(article, board, chart, chosen, fade) {
+  const shown = chosen.length ? chosen : board.methods;
+  const entries = chart.series.map(({ method, caveat }) => {
+    const without = shown.filter((it) => it !== method);
+    const [single, clear] = [() => fade(method), () => fade()];
+    const name = html("button", {
+      "data-choice": method,
+      "aria-pressed": chosen.includes(method),
+      onclick: () => ask(article, { method: null, show: chosen.includes(method) ? without : [...chosen, method] }),
+      onpointerenter: single,
+      onpointerleave: clear,
+    }, svg("svg", { width: 36, height: 12, "aria-hidden": true }, sample(board.looks[method], 0, 6)), method + caveat);
+    const hide = html("button", {
+      "aria-label": `Hide ${method}`,
+      onclick: () => ask(article, { show: without }),
+    }, "×");
+    return shown.includes(method) ? html("span", {}, name, hide) : html("span", { class: "off" }, name);
+  });
+  const all = html("button", { class: "all", onclick: () => ask(article, { show: null }) }, "Show all");
+  return html("div", { class: "legend" }, ...entries, chosen.length ? all : "");
+}
+
+function sinrFigure(article, board, chart, query) {
+  const chosen = query.getAll("show").filter((method) => board.methods.includes(method));
+  const picked = chosen.flatMap((method) => chart.series.filter((it) => it.method === method));
+  const series = chosen.length ? picked : chart.series;
+  const command = [chart.command, ...picked.map(({ method }) => `--method ${board.looks[method].word}`)].join(" ");
+  const address = chart.file.split("/").map(encodeURIComponent).join("/");
+  const code = html("code", {}, command);
+  const copy = () => {
+    getSelection().selectAllChildren(code);
+    navigator.clipboard?.writeText(command).catch(() => {});
+  };
+  const figure = html("figure", {},
+    html("figcaption", {}, html("h3", {}, chart.title), html("p", {}, chart.caption)));
+  const fade = (method = query.get("method")) => {
+    const isDrawn = series.some((it) => it.method === method);
+    for (const curve of figure.querySelectorAll("[data-curve]")) {
+      curve.classList.toggle("faded", isDrawn && curve.dataset.curve !== method);
+    }
+  };
+  // Its width is known only once all the figures are on the page.
+  const draw = () => {
+    figure.append(sinrPicture(chart, series, board.looks, figure.clientWidth), html("div", {},
+      sinrLegend(article, board, chart, chosen, fade),
+      html("p", { class: "save" }, "Choose curves by their names. Save what you see as ",
+        saveButton(chart, "SVG", "image/svg+xml", () => savedPicture(chart, series, board.looks)), " or ",
+        saveButton(chart, "CSV", "text/csv", () => savedNumbers(chart, series)), ", or every curve as ",
+        html("a", { href: address }, "PDF"), ". To draw it yourself, ",
+        html("button", { onclick: copy }, "copy"), " this command, and run it beside the results folder:"),
+      code));
+    fade();
+  };
+  return { figure, draw };
+}
 
 function prepareHeatMap(article) {
   for (const button of article.querySelectorAll("[data-scenario]")) {
     button.onclick = () => {
-      location.replace(`#${article.id}?${new URLSearchParams({ ...button.dataset })}`);
+      ask(article, { method: null, ...button.dataset });
       article.querySelector(".curves").scrollIntoView({ block: "nearest" });
     };
   }
 }
 
-// One scenario's pictures. If a method is chosen, the others fade.
+// The pictures that one scenario is in. If a method is named, the others fade.
 function drawCurves(article, board, query) {
   const holder = article.querySelector(".curves");
   if (!holder) return;
-  const first = board.curves.find((it) => it.scenario === query.get("scenario")) ?? board.curves[0];
-  const [scenario, method] = [first.scenario, query.get("method")];
-  const shown = board.curves.filter((it) => it.scenario === scenario);
-  drawCharts(holder, shown.map((chart) => ({ ...chart, chosen: method })));
-  for (const [index, caption] of holder.querySelectorAll("figcaption p").entries()) {
-    const address = shown[index].file.split("/").map(encodeURIComponent).join("/");
-    caption.append(" Mean output SINR. ", html("a", { href: address }, "PDF"));
-  }
+  const having = (scenario) => board.curves.filter((it) => it.scenarios.includes(scenario));
+  const scenario = having(query.get("scenario")).length ? query.get("scenario") : board.curves[0].scenarios[0];
+  const keyed = () => [...holder.querySelectorAll("[data-choice]")];
+  const focused = keyed().indexOf(document.activeElement);
+  const drawn = having(scenario).map((chart) => sinrFigure(article, board, chart, query));
+  // Without its height, the page would jump while the figures are empty.
+  holder.style.minHeight = `${holder.offsetHeight}px`;
+  holder.replaceChildren(...drawn.map((it) => it.figure));
+  drawn.forEach((it) => it.draw());
+  holder.style.minHeight = "";
+  keyed()[focused]?.focus({ preventScroll: true });
+  const method = query.get("method");
   for (const button of article.querySelectorAll("[data-scenario]")) {
     const own = button.dataset;
     button.setAttribute("aria-pressed", own.scenario === scenario && (own.method ?? method) === method);
