@@ -21,7 +21,7 @@ _TAIL_BYTES = 2**23
 _CHUNK_NAME = re.compile(rb"(?=[A-Za-z_][\w ]{3})")
 # What follows the samples of a WAV file, and is known even if it is itself damaged.
 _METADATA = re.compile(rb"LIST|id3 |ID3[ \2-\4]|bext|iXML|cue |smpl|JUNK|_PMX|APETAGEX")
-_ID3V1_BYTES = 128
+_ID3V1_BYTES, _PADDING_BYTES = 128, 4096
 _WAV_HEADER = re.compile(rb"RIFF....WAVE", re.DOTALL)
 _FLAC_SYNC = re.compile(rb"\xff[\xf8\xf9]")
 _FLAC_LENGTH_BITS = 36
@@ -130,11 +130,15 @@ def _chunks(stream: BinaryIO, place: int, order: _Order) -> Iterator[tuple[bytes
 
 def _is_metadata(stream: BinaryIO, end: int, size: int, order: _Order) -> bool:
     """Whether the promised samples are followed by a known chunk, whole chunks or padding."""
-    following = _bytes(stream, end, 2**12 + 1)
-    if len(following) <= 2**12 and not any(following):
-        return True
     # An odd length is padded to an even one, though not by every writer.
-    if _METADATA.match(following) or _METADATA.match(following, end % 2):
+    reached = end + end % 2
+    if any(_METADATA.match(_bytes(stream, place, 8)) for place in (end, reached)):
+        return True
+    for name, start, length in _chunks(stream, reached, order):
+        if not re.fullmatch(rb"[ -~]{4}", name) or start + length > size:
+            break
+        reached = start + length
+    if size - reached <= _PADDING_BYTES and not any(_bytes(stream, reached, _PADDING_BYTES)):
         return True
     return _end_of_samples(stream, end, size, order) <= end + 1
 

@@ -94,7 +94,15 @@ def test_a_stream_of_over_4_gib(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "trailer", [bytes(512), b"\1\2\3", TRAILERS["list"][:-5], b"ID3\4" + bytes(range(99))]
+    "trailer",
+    [
+        bytes(512),
+        chunk(b"3gp-", b""),
+        chunk(b"mine", b"\1" * 99) + bytes(40),
+        b"\1\2\3",
+        TRAILERS["list"][:-5],
+        b"ID3\4" + bytes(range(99)),
+    ],
 )
 def test_padding_and_damaged_metadata_are_not_sound(read, trailer):
     samples, warning = read(encoded() + trailer)
