@@ -1,4 +1,4 @@
-"""Random arrays from a NumPy generator."""
+"""Random arrays, and random members of a set, from a NumPy generator."""
 
 import numpy as np
 

@@ -6,7 +6,10 @@ import sys
 import pytest
 
 from rabbench import InputError
+from rabbench.plugin import Scenario
 from rabbench.plugins.choice import choose_backend, choose_formulation
+from rabbench.plugins.extras import using, with_plugins
+from rabbench.plugins.registry import registry
 
 OFFER = """
 from rabbench.plugin import Backend, Formulation, hookimpl
@@ -87,3 +90,19 @@ def test_options_have_one_spelling():
 def test_a_wrong_option_names_the_cause(choose, text, message):
     with pytest.raises(InputError, match=message):
         choose(text)
+
+
+def test_a_wrong_name_is_reported_before_a_wrong_value():
+    with pytest.raises(InputError, match="Did you mean 'blmi'"):
+        choose_formulation("blmii[max_solves]")
+    with pytest.raises(InputError, match="Did you mean 'max_solves'"):
+        choose_formulation("blmi[max_solve]")
+
+
+def test_a_built_in_that_is_newer_than_the_release_gives_way():
+    mine = Scenario("echo", print)
+    assert registry().origin("scenario", "echo").package == "rabbench"
+    with using(with_plugins(objects=[mine])):
+        assert registry().scenarios["echo"] is mine
+    with pytest.raises(InputError, match="already used by rabbench"):
+        with_plugins(objects=[Scenario("look", print)])

@@ -100,8 +100,9 @@ class Method:
     own : bool
         Whether it is this project's own, and so was designed on the built-in scenarios.
     files : sequence of paths, default ()
-        Files that decide its results, such as trained weights. A change to one makes its rows
-        stale. A relative path starts at the folder of the plugin's file.
+        Files or folders that decide its results, such as trained weights. A change to one makes
+        its rows stale. A relative path starts at the folder of the plugin's file, or at the working
+        folder for an object. One that does not exist is an error.
     packages : sequence of str, default ()
         Distributions that decide its results. A new version of one makes its rows stale.
     """
