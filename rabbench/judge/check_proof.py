@@ -353,12 +353,11 @@ def main(files: list[str]) -> int:
         return 0 if files else 2
     status = 0
     for file in files:
-        name = ascii(file)[1:-1]
         try:
-            print(f"{name}: proved: {check(Path(file).read_bytes())}.")
+            outcome = f"proved: {check(Path(file).read_bytes())}"
         except (ProofError, OSError) as error:
-            print(f"{name}: REFUSED: {getattr(error, 'strerror', error)}.")
-            status = 1
+            outcome, status = f"REFUSED: {getattr(error, 'strerror', error)}", 1
+        print(f"{file!a}: {outcome}.")
     return status
 
 

@@ -127,7 +127,10 @@ class _Maker:
     def _point(self, best: Multipliers, margin: float) -> tuple[dict[str, Any], float]:
         """A strictly feasible point next to `best`, and its cost."""
         uncertainty = self._uncertainty
-        hair = margin / 8 * best.floor(uncertainty) / best.floor_tangent(uncertainty)[1]
+        # Lowering y costs n at the rate r, which can jump from L to U on the way.
+        loss = margin / 8 * best.floor(uncertainty)
+        furthest = best._replace(y=best.y - 2 * loss / uncertainty.norm_min)
+        hair = loss / furthest.floor_tangent(uncertainty)[1]
         # The first hair takes an eigenvalue of M that is 0 below it, and the second makes W ≻ M.
         matrix = best._replace(y=best.y - hair).matrix(uncertainty)
         s, y, mu = lowered = best._replace(y=best.y - 2 * hair)

@@ -218,7 +218,7 @@ def test_the_checker_stands_alone_and_trusts_no_assert(tmp_path):
         command = [sys.executable, "-O", "-I", "-S", check_proof.__file__, *files.split()]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert (done.returncode, done.stderr) == (status, "")
-        assert ("true: proved: the qmi" in done.stdout) == ("true" in files)
+        assert ("'true': proved: the qmi" in done.stdout) == ("true" in files)
 
 
 @settings(max_examples=40, derandomize=True, deadline=None, database=None)
@@ -230,6 +230,13 @@ def test_the_checker_passes_what_the_maker_makes_and_nothing_past_it(problem, ta
     if not known.is_infeasible:
         assert proof.upper <= proof.lower * (1 + 1e-8)
         assert_no_claim_past_the_value_passes(proof.text)
+
+
+def test_a_plain_lmi_is_proved_where_its_optimum_is_at_the_kink_of_n():
+    # At y = 0 the norm that n takes jumps from L = 0.1 to U = 8.
+    parts = UncertaintySet("A3", 1.9, 6, sector_matrix=np.diag([1.0, 0.05]), threshold=0.5)
+    proof = prove(Problem(np.diag([1, 0.5]), parts), Target.LMI)
+    assert proof[:2] == pytest.approx([(1 + 0.5 * 0.05) / 0.5] * 2, rel=1e-9)
 
 
 @pytest.mark.parametrize("name", ["huge-ball-A1", "white-A4", "scaled-A3", "fixed-norm-A1"])
