@@ -132,7 +132,10 @@ def with_plugins(
     paths = [files] if isinstance(files, str | os.PathLike) else files or ()
     extras = _checked(current, _with_files(current.files, map(Path, paths)), current.objects)
     choices, found = list(objects), _loaded(extras)
-    named = [it[0] for it in map(split_choice, choices) if it and str(it[0]) not in found.methods]
+    # A plugin's name, or a results folder's, may end in .m too.
+    taken = {name for _, name in found.origins}
+    named = [path for path, _ in filter(None, map(split_choice, choices))]
+    named = [path for path in named if str(path) not in taken and not path.is_dir()]
     new = {id(each): each for each in choices if not isinstance(each, str | os.PathLike | None)}
     packed = [
         PluginObject.pack(each) for each in new.values() if not found.has(kind_of(each), each)
@@ -153,7 +156,7 @@ def _with_files(files: tuple[File, ...], paths: Iterable[Path]) -> tuple[File, .
     for path in paths:
         if any(file.path == str(path.absolute()) for file in by_name.values()):
             continue
-        file = MethodFile.read(path) if path.suffix == ".m" else PluginFile.read(path)
+        file = MethodFile.read(path) if path.suffix.lower() == ".m" else PluginFile.read(path)
         first = by_name.setdefault(file.name, file)
         if first.origin != file.origin:
             raise InputError(

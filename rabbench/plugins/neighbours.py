@@ -69,7 +69,8 @@ class Neighbours(MetaPathFinder, Loader):
         """The import system's question, about a name in the package or a plain one."""
         package, _, inner = name.partition(".")
         if package != self.package:
-            is_ours = package != self.path.stem and self._is_running() and self._has(name)
+            is_free = package != self.path.stem and (not inner or package in _aliases)
+            is_ours = is_free and self._is_running() and self._has(name)
             return ModuleSpec(name, self) if is_ours else None
         if inner and not self._has(inner):
             return None

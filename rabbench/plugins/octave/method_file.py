@@ -24,7 +24,7 @@ from rabbench.model.contracts.method import Method, Observation
 from rabbench.plugins.octave.session import OctaveError, Session
 from rabbench.plugins.registry import Origin, Registry, code_version
 
-_CHOICE = re.compile(r"\s*(.*\.m)\s*(\[[^\[\]]*\])?\s*", re.DOTALL)
+_CHOICE = re.compile(r"\s*(.*\.[mM])\s*(\[[^\[\]]*\])?\s*", re.DOTALL)
 _NAME = re.compile(r"[A-Za-z]\w*", re.ASCII)
 _COMMENT = re.compile(r"^\s*[%#]\{\s*$(?s:.*?)^\s*[%#]\}\s*$|^[ \t]*[%#].*|%[^'\"\n]*$", re.M)
 _SIGNATURE = re.compile(r"\W*function\b[^(]*\(?\s*(\w*)")
@@ -63,10 +63,10 @@ class MethodFile:
         except OSError as error:
             unread = printable(str(error.filename))
             raise InputError(f"Cannot read {unread}: {error.strerror}.") from None
-        if not _NAME.fullmatch(path.stem):
+        if not _NAME.fullmatch(path.stem) or path.suffix != ".m":
             raise InputError(
-                f"Octave cannot call {shown}. Rename it, with a letter and then only letters, "
-                "digits and _."
+                f"Octave cannot call {shown}. Rename it, with a letter first, then only letters, "
+                "digits and _, and then .m."
             )
         if not _SIGNATURE.match(_text(code[path.name])):
             raise InputError(
@@ -189,7 +189,7 @@ def _data_used_by(code: Mapping[str, bytes], folder: Path) -> tuple[str, ...]:
 
 
 def _content(path: Path) -> bytes:
-    return path.read_bytes().replace(b"\r\n", b"\n")
+    return path.read_bytes().replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _text(content: bytes) -> str:

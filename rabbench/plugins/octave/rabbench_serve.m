@@ -4,6 +4,8 @@ function rabbench_serve(requests, replies)
   crash_dumps_octave_core(false);
   ignore_function_time_stamp('all');
   warning('off', 'backtrace');
+  % Comments are often in a local encoding.
+  warning('off', 'octave:get_input:invalid_utf8');
   home = pwd();
   addpath(home);
   while true
