@@ -1,8 +1,11 @@
 """The `rabbench` command. To start fast, commands import the library inside their functions."""
 
 import os
+import signal
 import sys
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
@@ -80,13 +83,32 @@ def _root(
     """
 
 
+@contextmanager
+def _tidying_when_terminated() -> Iterator[None]:
+    """Let SIGTERM unwind the command as Ctrl-C does, so that it leaves no draft behind."""
+    received = []
+
+    def unwind(number: int, frame: object) -> None:
+        received.append(number)
+        signal.signal(number, signal.SIG_DFL)
+        raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGTERM, unwind)
+    try:
+        yield
+    finally:
+        if received:
+            signal.raise_signal(signal.SIGTERM)
+        signal.signal(signal.SIGTERM, before)
+
+
 def main() -> None:
     """Run a command. What a user can mend is one message, with no traceback."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        with as_command():
+        with as_command(), _tidying_when_terminated():
             app(prog_name="rabbench")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)

@@ -32,6 +32,9 @@ from rabbench.workers.messages import (
     send,
 )
 
+# How a copy ends when its job is done. Any exit status could be a solver's own.
+_FINISHED = getattr(signal, "SIGPWR", 0)
+
 
 def main() -> None:
     """Serve until the supervisor closes the pipe."""
@@ -44,18 +47,47 @@ def main() -> None:
     family.adopt_orphans()
     replies.write(MARK)
     TO_SUPERVISOR.set(replies)
+    is_copy = False
     with suppress(EOFError, BrokenPipeError):
         while True:
             request = receive(requests)
             try:
                 with using(request.extras):
-                    _serve(request, replies, output)
+                    if request.apart and not is_copy and _can_fork():
+                        # The copy then finds the versions cached.
+                        _versions(request.packages, request.extras)
+                        if copy := os.fork():
+                            _outlive(copy)
+                            continue
+                        is_copy = True
+                    _serve(request, replies, output, spent=request.apart and not is_copy)
             except InputError as error:  # A plugin file needs something that this machine lacks.
                 os.write(output, MARK)
                 send(replies, encode(Fault(Verdict.ERROR, str(error), fatal=False)))
+            if is_copy and not request.warm_up:
+                os.kill(os.getpid(), _FINISHED)
 
 
-def _serve(request: Request, replies: IO[bytes], output: int) -> None:
+def _can_fork() -> bool:
+    """A copy lacks its original's other threads, without which CUDA and the like hang."""
+    return sys.platform == "linux" and _process().num_threads() == 1
+
+
+def _outlive(copy: int) -> None:
+    """Wait for a copy, and end what it started. If it died early, die in the same way."""
+    code = os.waitstatus_to_exitcode(os.waitpid(copy, 0)[1])
+    if code >= 0:
+        os._exit(code)
+    if -code != _FINISHED:
+        with suppress(OSError):
+            signal.signal(-code, signal.SIG_DFL)
+        os.kill(os.getpid(), -code)
+    for helper in family.own_helpers():
+        with suppress(psutil.Error):
+            helper.kill()
+
+
+def _serve(request: Request, replies: IO[bytes], output: int, *, spent: bool) -> None:
     started = Started(_versions(request.packages, request.extras))
     # No job pays for collecting another's garbage.
     gc.collect()
@@ -68,7 +100,7 @@ def _serve(request: Request, replies: IO[bytes], output: int) -> None:
     helpers = family.own_helpers()
     peak = max(_peak(), resident, family.resident(_process(), helpers))
     helped = max(family.helpers_cpu_seconds(helpers) - helped, 0.0)
-    send(replies, encode(Stopped(seconds, peak, after - resident, helped)))
+    send(replies, encode(Stopped(seconds, peak, after - resident, helped, spent)))
     os.write(output, MARK)
     try:
         data = encode(result if isinstance(result, Fault) else request.task.portable(result))
@@ -102,7 +134,6 @@ def _versions(packages: tuple[str, ...], extras: Extras) -> dict[str, str]:
     return installed_versions(packages)
 
 
-@cache
 def _process() -> psutil.Process:
     return psutil.Process()
 

@@ -34,11 +34,15 @@ class Request:
     """A job or a warm-up. The worker reports its versions of the named `packages`.
 
     The task can choose the `extras` by name. They are those in use where the request is made.
+
+    A request that is `apart` is served by a copy of the worker, which ends after its first job.
+    So what a warm-up or a job remembers reaches no later job.
     """
 
     task: Task
     packages: tuple[str, ...] = ()
     warm_up: bool = False
+    apart: bool = False
     extras: Extras = field(default_factory=current_extras)
 
 
@@ -51,7 +55,7 @@ class Started:
 
 @dataclass(frozen=True)
 class Notice:
-    """A running task calls the supervisor's listener of this `name` with these `values`."""
+    """What a running task tells its supervisor, which so has it however the task ends."""
 
     name: str
     values: tuple[Any, ...]
@@ -61,13 +65,15 @@ class Notice:
 class Stopped:
     """The job's length, its peak resident bytes, and how many more it left than it found.
 
-    `helper_seconds` is the CPU time of the processes that it started.
+    `helper_seconds` is the CPU time of the processes that it started. A worker is `spent` if it
+    had to serve a request itself that was to be apart.
     """
 
     seconds: float
     peak_memory: int
     growth: int
     helper_seconds: float
+    spent: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,6 +83,11 @@ class Fault:
     verdict: Verdict
     reason: str
     fatal: bool = True
+
+
+def notify(name: str, *values: Any) -> None:
+    """From a running task, send a `Notice`."""
+    send(TO_SUPERVISOR.get(), encode(Notice(name, values)))
 
 
 def encode(message: object) -> bytes:

@@ -30,6 +30,8 @@ _THREAD_VARIABLES = (
     "NUMBA_NUM_THREADS",
     "RAYON_NUM_THREADS",
 )
+# A Dask worker has these, and the first slows some solvers by a third. A job gets none of them.
+_CLUSTER_VARIABLES = ("MALLOC_TRIM_THRESHOLD_", "PYTHONHASHSEED", "DASK_")
 # How much of each end of a job's output is held, however much it prints.
 _KEPT_BYTES = 8192
 
@@ -164,7 +166,10 @@ def _spawn(
     program: list[str], settings: dict[str, str], *, group: int, output: int = subprocess.DEVNULL
 ) -> subprocess.Popen[bytes]:
     """Outside the terminal's process group, so that Ctrl-C is not taken for a solver's crash."""
-    environment = os.environ | settings
+    inherited = {
+        key: it for key, it in os.environ.items() if not key.startswith(_CLUSTER_VARIABLES)
+    }
+    environment = inherited | settings
     environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
     environment["PYTHONIOENCODING"] = "utf-8:backslashreplace"
     name, *arguments = program

@@ -9,7 +9,7 @@ from typing import Any
 
 from rabbench.base.text import format_size
 from rabbench.judge.assessment import Verdict
-from rabbench.workers.messages import Fault, Request, Started, Stopped
+from rabbench.workers.messages import Fault, Notice, Request, Started, Stopped
 from rabbench.workers.process import WorkerProcess
 
 _SAMPLE_SECONDS = 0.01
@@ -43,6 +43,8 @@ class Report:
     growth: int = 0
     helper_seconds: float = 0.0
     output: str = ""
+    notices: list[Notice] = field(default_factory=list)
+    spent: bool = False
 
     @property
     def fatal(self) -> bool:
@@ -61,7 +63,7 @@ def supervise(worker: WorkerProcess, request: Request, limits: Limits) -> Report
         reply = _watch(worker, limits, report, thaw=not request.warm_up)
     if isinstance(reply, Stopped):
         report.seconds, report.growth = reply.seconds, reply.growth
-        report.helper_seconds = reply.helper_seconds
+        report.helper_seconds, report.spent = reply.helper_seconds, reply.spent
         report.peak_memory = max(report.peak_memory, reply.peak_memory)
         reply = _await(worker)
         reply = _breach(report, limits, fatal=isinstance(reply, Fault) and reply.fatal) or reply
@@ -76,12 +78,17 @@ def supervise(worker: WorkerProcess, request: Request, limits: Limits) -> Report
 
 def _watch(worker: WorkerProcess, limits: Limits, report: Report, *, thaw: bool) -> Any:
     """The reply that ends a running job. With `thaw`, a frozen worker is given its time."""
-    began = searched = time.monotonic()
+    began = searched = sampled = time.monotonic()
     while True:
         # Read before the wait, so that a pause of this process is not charged to a finished job.
         report.seconds = time.monotonic() - began
-        if reply := poll(worker, thaw=thaw):
+        if isinstance(reply := poll(worker, thaw=thaw), Notice):
+            report.notices.append(reply)
+            if time.monotonic() - sampled < _SAMPLE_SECONDS:
+                continue
+        elif reply:
             return reply
+        sampled = time.monotonic()
         if time.monotonic() - searched > _FIND_HELPERS_SECONDS:
             worker.find_helpers()
             searched = time.monotonic()

@@ -2,11 +2,12 @@
 
 import os
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+
+import filelock
 
 from rabbench.base.errors import InputError, option
 from rabbench.harness.audit.merged_rows import Joined, Taken, join
@@ -34,9 +35,7 @@ class Merge:
         require_new(out, self.sources)
         out = out.resolve()
         out.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=f".{out.name}-unfinished-", dir=out.parent) as work:
-            draft = Path(work) / "merged"
-            draft.mkdir()
+        with _draft_of(out) as draft:
             for source in self.sources:
                 _copy_stored(source, draft)
             with (draft / ROWS).open("wb") as stream:
@@ -47,6 +46,24 @@ class Merge:
             with suppress(FileNotFoundError):
                 out.rmdir()
             draft.rename(out)
+
+
+@contextmanager
+def _draft_of(out: Path) -> Iterator[Path]:
+    """An empty folder beside `out`. What a killed merge left of one is cleared away first."""
+    work = out.with_name(f".{out.name}-unfinished")
+    work.mkdir(exist_ok=True)
+    try:
+        lock = filelock.FileLock(work / ".lock").acquire(blocking=False)
+    except filelock.Timeout:
+        raise InputError(f"Another rabbench is merging into {out}.") from None
+    try:
+        with lock:
+            shutil.rmtree(draft := work / "merged", ignore_errors=True)
+            draft.mkdir()
+            yield draft
+    finally:
+        shutil.rmtree(work, ignore_errors=True)
 
 
 def require_new(out: Path, sources: Iterable[ResultsFolder]) -> None:

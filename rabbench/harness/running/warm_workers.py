@@ -73,19 +73,24 @@ class WarmWorkers:
         self.conditions = conditions
         self.speed_check = SpeedCheck()
         self._limits = Limits(conditions.time_limit, conditions.memory_limit)
-        self._workers: dict[str, _Worker] = {}
+        self._workers: dict[tuple[str, bool], _Worker] = {}
         # Labels and pairs whose warm-up failed, and is not waited for again.
         self._given_up: set[str | Pair] = set()
         self._hangs: Counter[str] = Counter()
         self._lock = threading.Lock()
         self._closed = False
 
-    def run(self, task: ContestantTask, packages: Collection[str] = ()) -> Report:
-        """One job, under the limits, after whatever warm-up it still needs."""
-        request, pair = Request(task, tuple(packages)), task.pair
+    def run(
+        self, task: ContestantTask, packages: Collection[str] = (), *, apart: bool = False
+    ) -> Report:
+        """One job, under the limits, after whatever warm-up it still needs.
+
+        With `apart`, both are done in a process that has run nothing before, and ends with the job.
+        """
+        request, pair = Request(task, tuple(packages), apart=apart), task.pair
         for _ in range(_TRIES):
-            self._warm_up(task)
-            worker = self._worker(pair)
+            self._warm_up(task, apart)
+            worker = self._worker(pair, apart)
             report = supervise(worker.process, request, self._limits)
             # Closing kills the worker, which is no crash of the solver's.
             if self._closed:
@@ -93,8 +98,11 @@ class WarmWorkers:
             if report.started:
                 break
         report.cold = not worker.is_warm(task)
-        worker.leftover += report.growth
-        if worker.leftover > min(_LEFTOVER_BYTES, self._limits.memory // 10):
+        if apart:
+            worker.warmed.clear()
+        else:
+            worker.leftover += report.growth
+        if report.spent or worker.leftover > min(_LEFTOVER_BYTES, self._limits.memory // 10):
             worker.process.kill()
         return report
 
@@ -117,44 +125,44 @@ class WarmWorkers:
             for worker in self._workers.values():
                 worker.process.kill()
 
-    def _worker(self, pair: Pair) -> _Worker:
-        backend = Label.name_in(pair[1])
+    def _worker(self, pair: Pair, apart: bool) -> _Worker:
+        key = Label.name_in(pair[1]), apart
         with self._lock:
             if self._closed:
                 raise Closed
-            worker = self._workers.get(backend)
+            worker = self._workers.get(key)
             if worker is None or not worker.process.is_guarded:
                 if worker:
                     worker.process.kill()
-                worker = self._workers[backend] = _Worker(WorkerProcess(self.conditions.threads))
+                worker = self._workers[key] = _Worker(WorkerProcess(self.conditions.threads))
             return worker
 
-    def _warm_up(self, task: ContestantTask) -> None:
+    def _warm_up(self, task: ContestantTask, apart: bool) -> None:
         approach, _ = pair = task.pair
-        self._try_backend(task)
-        if failure := self._warm_up_failure(task):
+        self._try_backend(task, apart)
+        if failure := self._warm_up_failure(task, apart):
             self._hangs[approach] += failure is Verdict.TIMEOUT
             self._given_up.add(approach if self._hangs[approach] >= _MOST_HANGS else pair)
-            self._warm_up(task)
+            self._warm_up(task, apart)
 
-    def _try_backend(self, task: ContestantTask) -> None:
-        if (probe := task.probe()) and self._warm_up_failure(probe):
+    def _try_backend(self, task: ContestantTask, apart: bool = False) -> None:
+        if (probe := task.probe()) and self._warm_up_failure(probe, apart):
             self._given_up.add(task.pair[1])
 
-    def _warm_up_failure(self, task: ContestantTask) -> Verdict | None:
+    def _warm_up_failure(self, task: ContestantTask, apart: bool) -> Verdict | None:
         """Warm a pair up if it needs that. A crash is retried, as it may have come from outside."""
         pair = task.pair
-        if any(it in self._given_up for it in (pair, *pair)) or self._worker(pair).is_warm(task):
+        if any(it in self._given_up for it in (pair, *pair)):
             return None
-        if (rehearsal := task.warm_up()) is None:
+        if self._worker(pair, apart).is_warm(task) or (rehearsal := task.warm_up()) is None:
             return None
-        request = Request(rehearsal, warm_up=True)
+        request = Request(rehearsal, warm_up=True, apart=apart)
         limits = Limits(
             max(self._limits.seconds, WARM_UP_LIMITS.seconds),
             max(self._limits.memory, WARM_UP_LIMITS.memory),
         )
         for _ in range(_TRIES):
-            worker = self._worker(pair)
+            worker = self._worker(pair, apart)
             report = supervise(worker.process, request, limits)
             if not report.fatal:
                 worker.warmed[pair] = task.warm_up_size

@@ -1,6 +1,11 @@
 """What a merged folder keeps of each of its sources."""
 
+import signal
+import subprocess
+import sys
+
 import numpy as np
+import pytest
 
 import rabbench
 from rabbench.harness.results.folder import ResultsFolder
@@ -35,3 +40,19 @@ def test_folders_of_another_accuracy_are_refused(tmp_path):
     folders = folder(tmp_path / "a", 0), folder(tmp_path / "b", 0, accuracy="low")
     done = run("merge", *folders, "--out", tmp_path / "both")
     assert (done.code, "accuracy" in done.err, (tmp_path / "both").exists()) == (2, True, False)
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+def test_an_interrupted_merge_leaves_no_draft(tmp_path, ending):
+    source, out = folder(tmp_path / "a", 0), tmp_path / "merges" / "both"
+    program = (
+        "import os, rabbench.cli.main\n"
+        f"os.fsync = lambda file: os.kill(os.getpid(), {ending})\n"
+        "rabbench.cli.main.main()"
+    )
+    command = [sys.executable, "-c", program, "merge", source, "--out", out]
+    assert subprocess.run(command, check=False).returncode == -ending
+    # Nothing can tidy after SIGKILL but the next merge.
+    assert bool(list(out.parent.iterdir())) == (ending == signal.SIGKILL)
+    assert run("merge", source, "--out", out).code == 0
+    assert list(out.parent.iterdir()) == [out]

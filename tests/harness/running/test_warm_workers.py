@@ -1,15 +1,18 @@
 """Who is blamed for a warm-up that hangs, with the processes faked so that nobody waits for it."""
 
+import os
 from types import SimpleNamespace
 
 import pytest
 
+import rabbench
 from rabbench import Scene
 from rabbench.harness.results.manifest import Conditions
 from rabbench.harness.running import warm_workers
 from rabbench.harness.running.solvers.task import SolverTask
 from rabbench.judge.assessment import Verdict
 from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.plugin import Method
 from rabbench.workers.messages import Fault
 from rabbench.workers.supervisor import Report
 
@@ -71,3 +74,14 @@ def test_a_job_that_closing_cuts_short_is_not_blamed_for_a_crash(monkeypatch):
     team = warm_workers.WarmWorkers(Conditions())
     with pytest.raises(warm_workers.Closed):
         team.run(task(("qmi", "native"), team))
+
+
+def test_a_job_has_none_of_the_settings_that_dask_gives_its_workers(tmp_path, monkeypatch):
+    def tell(observation, options):
+        print(os.environ.get("MALLOC_TRIM_THRESHOLD_"), os.environ.get("LICENCE_FILE"))
+
+    monkeypatch.setenv("MALLOC_TRIM_THRESHOLD_", "65536")
+    monkeypatch.setenv("LICENCE_FILE", "mine")
+    grid = {"scenarios": "look", "snr": 0, "runs": 1}
+    (row,) = rabbench.evaluate(methods=Method("tell", tell), out=tmp_path, **grid).rows
+    assert row["output"].split() == ["None", "mine"]

@@ -1,13 +1,15 @@
 """A method on one cell, from its draws to its row."""
 
 import threading
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from statistics import fmean
 
-from rabbench.harness.results.record import LOSS_DECIMALS, CellRow, JobRow
+from rabbench.harness.results.record import CUT_SHORT, LOSS_DECIMALS, CellRow, JobRow
 from rabbench.harness.running.cells.draws import draw_runs, scenario_of
 from rabbench.harness.running.cells.selection import SelectedCell
-from rabbench.harness.running.cells.task import CellTask, Weighted
+from rabbench.harness.running.cells.task import CellTask, Finished, finished_runs
 from rabbench.harness.running.job import Job, as_supervised, plain
 from rabbench.harness.running.warm_workers import WarmWorkers
 from rabbench.judge.assessment import Verdict
@@ -25,12 +27,18 @@ class CellJob(Job[SelectedCell]):
         """Find the weights in a worker, and score them here, where the truth is."""
         with _DRAWING:
             observations, truth = _drawn(self.problem)
-        report = workers.run(CellTask(observations, self.key.approach), self.packages)
-        if isinstance(result := report.result, Fault):
-            return as_supervised(self.unanswered(result.verdict, result.reason), report)
-        if result.objection:
-            return self.unanswered(Verdict.SKIPPED, result.objection)
-        return as_supervised(self._scored(result, truth), report)
+        task = CellTask(observations, list(observations), self.key.approach)
+        report = workers.run(task, self.packages, apart=may_remember(self.own_packages))
+        finished = finished_runs(report)
+        if isinstance(fault := report.result, Fault):
+            row = self.unanswered(fault.verdict, fault.reason)
+            if finished and fault.verdict in CUT_SHORT:
+                row = replace(row, run_seconds=plain(fmean(it.seconds for it in finished)))
+                row = self._with_losses(row, finished, truth)
+            return as_supervised(row, report)
+        if objection := report.result.objection:
+            return self.unanswered(Verdict.SKIPPED, objection)
+        return as_supervised(self._scored(finished, truth), report)
 
     def unanswered(self, verdict: Verdict, reason: str) -> CellRow:
         """Its row if it is skipped, or if none of its runs has weights."""
@@ -49,29 +57,39 @@ class CellJob(Job[SelectedCell]):
         fallback = tuple(truth.fallback_losses.round(LOSS_DECIMALS).tolist())
         return replace(row, optimum_db=round(truth.optimum_db, 6), fallback_losses=fallback)
 
-    def _scored(self, result: Weighted, truth: Truth) -> CellRow:
-        runs, found = self.problem.cell.runs, truth.losses(result.weights)
+    def _scored(self, finished: Sequence[Finished], truth: Truth) -> CellRow:
         verdict, reason = Verdict.VERIFIED, ""
-        if missing := runs - len(found):
-            verdict = Verdict.ERROR if result.error else Verdict.INACCURATE
-            reason = (
-                f"{missing} of {runs} runs gave no weights: {result.error or 'None, zeros or NaN'}"
-            )
+        if missing := sum(it.weights is None for it in finished):
+            error = next((it.error for it in finished if it.error), "")
+            verdict = Verdict.ERROR if error else Verdict.INACCURATE
+            cause = error or "None, zeros or NaN"
+            reason = f"{missing} of {len(finished)} runs gave no weights: {cause}"
         row = self.unanswered(verdict, reason)
         row = replace(
             row,
-            seconds=plain(result.seconds),
-            cpu_seconds=plain(result.cpu_seconds),
-            losses=tuple(
-                round(found[run], LOSS_DECIMALS) if run in found else None for run in range(runs)
-            ),
+            seconds=plain(sum(it.seconds for it in finished)),
+            cpu_seconds=plain(sum(it.cpu_seconds for it in finished)),
             fallback_losses=row.fallback_losses if missing else (),
         )
-        return replace(row, sample={str(run): result.weights[run] for run in row.sampled_runs()})
+        return self._with_losses(row, finished, truth)
+
+    def _with_losses(self, row: CellRow, finished: Sequence[Finished], truth: Truth) -> CellRow:
+        weights = {it.run: it.weights for it in finished if it.weights is not None}
+        found = {run: round(it, LOSS_DECIMALS) for run, it in truth.losses(weights).items()}
+        row = replace(row, losses=tuple(map(found.get, range(self.problem.cell.runs))))
+        return replace(row, sample={str(run): weights[run] for run in row.sampled_runs()})
+
+
+def may_remember(own_packages: Collection[str]) -> bool:
+    """Whether a method could carry snapshots from one cell to the next, and so must run apart.
+
+    rabbench's own code keeps only what it works out from a geometry, and is spared the cost.
+    """
+    return {*own_packages} != {"rabbench"}
 
 
 @lru_cache(maxsize=2)
-def _drawn(selected: SelectedCell) -> tuple[list[Observation], Truth]:
+def _drawn(selected: SelectedCell) -> tuple[dict[int, Observation], Truth]:
     """A machine takes its cells in turn, so each is drawn only once."""
     draws = draw_runs(scenario_of(selected.cell), selected.cell)
-    return [draw.observation for draw in draws], Truth.of(draws)
+    return dict(enumerate(draw.observation for draw in draws)), Truth.of(draws)

@@ -2,8 +2,9 @@
 
 import random
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,28 +12,38 @@ from rabbench.base.linalg import Complex
 from rabbench.harness.results.record import NO_BACKEND, Pair
 from rabbench.model.contracts.method import Observation
 from rabbench.plugins.choice import choose_method
+from rabbench.workers.messages import notify
+from rabbench.workers.supervisor import Report
 
 
-@dataclass
-class Weighted:
-    """The `weights` of the runs that gave any, and the first `error` of those that raised one.
+class Finished(NamedTuple):
+    """One call of a method: its `weights` if it gave any, and its `error` if it raised one."""
 
-    If the method does not suit, there is only that `objection`.
-    """
+    run: int
+    weights: Complex | None
+    error: str
+    seconds: float
+    cpu_seconds: float
 
-    weights: dict[int, Complex] = field(default_factory=dict)
-    error: str = ""
+
+class Ended(NamedTuple):
+    """The task ran to its end. If the method does not suit, there is only that `objection`."""
+
     objection: str = ""
-    seconds: float = 0.0
-    cpu_seconds: float = 0.0
 
 
 @dataclass(frozen=True)
 class CellTask:
-    """Every observation for the method of this label."""
+    """The method of this label on the `observations` of these `runs`, by the run's number.
 
-    observations: Sequence[Observation]
+    Each call is reported as it finishes, so a job that is cut short keeps what it had done. If the
+    task is `screened`, one observation that does not suit the method stops it from starting.
+    """
+
+    observations: Mapping[int, Observation]
+    runs: Sequence[int]
     label: str
+    screened: bool = True
     warm_up_size = 1
 
     @property
@@ -40,35 +51,44 @@ class CellTask:
         """A method has no backend."""
         return self.label, NO_BACKEND
 
-    def run(self) -> Weighted:
+    def run(self) -> Ended:
         """A run that fails costs no other. Only the method's own work is timed."""
         chosen = choose_method(self.label)
-        if objection := next(filter(None, map(chosen.plugin.unsuited, self.observations)), None):
-            return Weighted(objection=f"{chosen.plugin.name} does not suit: {objection}")
-        method, found = replace(chosen.plugin, unsuited=lambda observation: None), Weighted()
-        for run, observation in enumerate(self.observations):
+        method = chosen.plugin
+        if self.screened:
+            objections = map(method.unsuited, self.observations.values())
+            if objection := next(filter(None, objections), None):
+                return Ended(f"{method.name} does not suit: {objection}")
+            method = replace(method, unsuited=lambda observation: None)
+        for run in self.runs:
             # A method that uses the global generators then gives the same weights in any company.
             random.seed(run)
             np.random.seed(run)  # noqa: NPY002
+            weights, failure = None, ""
             began, cpu_began = time.perf_counter(), time.process_time()
             try:
-                if (weights := method.weights(observation, chosen.options)) is not None:
-                    found.weights[run] = weights
+                weights = method.weights(self.observations[run], chosen.options)
             except MemoryError:
                 raise
             except Exception as error:
-                found.error = found.error or f"{type(error).__name__}: {error}"
-            found.seconds += time.perf_counter() - began
-            found.cpu_seconds += time.process_time() - cpu_began
-        return found
+                failure = f"{type(error).__name__}: {error}"
+            seconds, cpu_seconds = time.perf_counter() - began, time.process_time() - cpu_began
+            notify("finished", run, weights, failure, seconds, cpu_seconds)
+        return Ended()
 
-    def portable(self, result: Weighted) -> Weighted:
+    def portable(self, result: Ended) -> Ended:
         """It is plain data already."""
         return result
 
     def warm_up(self) -> "CellTask":
         """The first run alone."""
-        return replace(self, observations=self.observations[:1])
+        first = self.runs[:1]
+        return replace(self, observations={it: self.observations[it] for it in first}, runs=first)
 
     def probe(self) -> None:
         """There is no backend to try."""
+
+
+def finished_runs(report: Report) -> list[Finished]:
+    """The calls that a `CellTask` got to the end of, in their order."""
+    return [Finished(*notice.values) for notice in report.notices]
