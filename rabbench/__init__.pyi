@@ -4,6 +4,7 @@ from .beamforming.solving.many import beamform_many
 from .beamforming.solving.solve import Solution, solve
 from .beamforming.solving.stacks import Solutions
 from .harness.compare import compare
+from .harness.draws import draws
 from .harness.evaluate import evaluate
 from .harness.load_results import Results, load_results
 from .judge.assessment import Status
@@ -31,6 +32,7 @@ __all__ = [
     "beamform_many",
     "certify",
     "compare",
+    "draws",
     "evaluate",
     "load_problem",
     "load_results",

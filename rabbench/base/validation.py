@@ -5,6 +5,7 @@ import inspect
 import math
 import re
 from collections.abc import Callable
+from fractions import Fraction
 from typing import ParamSpec, TypeVar
 
 import numpy as np
@@ -15,6 +16,7 @@ from rabbench.base.linalg import Complex, hermitian_part
 
 # Single precision leaves about 1e-7 of asymmetry, and sums over many snapshots somewhat more.
 ROUNDING = 1e-5
+_LONGEST_RANGE = 10_000
 
 _Given = ParamSpec("_Given")
 _Result = TypeVar("_Result")
@@ -48,15 +50,33 @@ def size(name: str, value: object) -> tuple[float, bool]:
 
 
 def numbers(name: str, value: object) -> tuple[float, ...]:
-    """Finite real numbers, from a number, a sequence, or text such as "0,12"."""
+    """Finite real numbers, from a number, a sequence, or text such as "0,12" or "-10:5:30"."""
     if isinstance(value, str):
+        text = re.sub(r"\s*:\s*", ":", value.replace("−", "-").strip())
         try:
-            value = [float(part) for part in re.split(r"\s*,\s*|\s+", value.strip())]
+            parts = re.split(r"\s*,\s*|\s+", text)
+            value = [it for p in parts for it in (_range(name, p) if ":" in p else [float(p)])]
+        except InputError:
+            raise
         except ValueError:
             raise InputError(
                 f"{name} must be numbers with commas between them, such as 0,12, not {value!r}."
             ) from None
     return tuple(real_number(name, part) for part in np.ravel(np.array(value, object)))
+
+
+def _range(name: str, text: str) -> list[float]:
+    """FROM:STEP:TO with both ends, or FROM:TO in steps of 1, as in MATLAB."""
+    # In fractions, three steps of 0.1 are exactly 0.3.
+    start, *steps, stop = (Fraction(repr(float(part))) for part in text.split(":"))
+    step = steps[0] if steps else 1
+    if len(steps) > 1 or not step or (stop - start) / step < 0:
+        raise InputError(f"{name} has the range {text}. Write FROM:STEP:TO, such as -10:5:30.")
+    if (count := (stop - start) // step + 1) > _LONGEST_RANGE:
+        raise InputError(
+            f"{name} has the range {text} of {count:,} values, and the limit is {_LONGEST_RANGE:,}."
+        )
+    return [float(start + index * step) for index in range(count)]
 
 
 def amount(name: str, value: float | str, sensors: int) -> float:

@@ -1,18 +1,16 @@
 """`rabbench evaluate`."""
 
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 import typer
 
 import rabbench
-from rabbench.base.errors import InputError, option
+from rabbench.base.errors import option
 from rabbench.cli import running_options as shared
 from rabbench.cli.plugin_option import PluginFiles
 from rabbench.cli.running_options import names
 from rabbench.cli.terminal import console
-
-Number = TypeVar("Number", int, float)
 
 
 def evaluate(
@@ -22,11 +20,26 @@ def evaluate(
     ] = None,
     scenarios: Annotated[
         list[str] | None,
-        names("--scenario", "A scenario or a TOML file, in place of all."),
+        names(
+            "--scenario",
+            "A scenario, a group (standard, hard) or a TOML file, in place of the "
+            "standard ones. Options go as 'NAME[key=value]'.",
+        ),
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUES",
+            help="Sweep a number of the scenarios, as inr_db=0:10:40, or an option of a method, "
+            "as loaded.level=1,10. Repeat it for a grid.",
+        ),
     ] = None,
     plugins: PluginFiles = None,
     snr: Annotated[
-        str, typer.Option(metavar="DB,DB", help="The signal-to-noise ratios at each sensor.")
+        str,
+        typer.Option(
+            metavar="DB,DB", help="The signal-to-noise ratios at each sensor, or FROM:STEP:TO."
+        ),
     ] = "-10,0,10,20,30",
     snapshots: Annotated[
         str | None,
@@ -49,17 +62,22 @@ def evaluate(
       rabbench evaluate
       rabbench evaluate --plugin mine.py --out results/mine
       rabbench evaluate --method glc --method split --scenario look --snr 0,20 --runs 200
+      rabbench evaluate --scenario look --snr 10 --vary errors.look=0:1:5
 
     SINR is the ratio of signal to interference and noise. Every method sees the same draws. The
     folder also gets sinr.csv, a LaTeX table and the curves as PDF. The same command with the same
     --out runs only what is missing.
     """
+    from rabbench.base.validation import numbers
+
+    counts = () if snapshots is None else numbers(option("snapshots"), snapshots)
     results = rabbench.evaluate(
         methods=methods or (),
         scenarios=scenarios or (),
         plugins=plugins or (),
-        snr=_numbers("snr", snr, float),
-        snapshots=() if snapshots is None else _numbers("snapshots", snapshots, int),
+        vary=vary or (),
+        snr=numbers(option("snr"), snr),
+        snapshots=[int(it) if it.is_integer() else it for it in counts],  # type: ignore[misc]
         runs=runs,
         seed=seed,
         time_limit=time_limit,
@@ -74,13 +92,3 @@ def evaluate(
         from rabbench.harness.report.terminal.sinr import print_sinr_summary
 
         print_sinr_summary(results.path, console(), [*(plugins or ()), *map(Path, scenarios or ())])
-
-
-def _numbers(name: str, text: str, kind: type[Number]) -> list[Number]:
-    try:
-        return [kind(part) for part in text.replace("−", "-").split(",")]
-    except ValueError:
-        wanted = "whole numbers" if kind is int else "numbers"
-        raise InputError(
-            f"{option(name)} takes {wanted} with commas between them, as 10,20, not {text!r}."
-        ) from None

@@ -1,6 +1,7 @@
 """`rabbench.evaluate`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from rabbench.base import validation
 from rabbench.base.errors import InputError, option
@@ -18,15 +19,15 @@ from rabbench.harness.execution import execute, shared_flags
 from rabbench.harness.load_results import Results
 from rabbench.harness.results import commands
 from rabbench.harness.results.folder import ResultsFolder
+from rabbench.harness.running.cells.draws import MOST_SNR_DB
 from rabbench.harness.running.cells.plan import CellPlan, choose_methods
 from rabbench.harness.running.cells.selection import select_cells
+from rabbench.harness.running.cells.sweep import Sweep
 from rabbench.harness.scoring.sinr.board import SinrBoard
 from rabbench.model.contracts.method import Method
 from rabbench.model.contracts.scenario import Scenario
 from rabbench.plugins.extras import using, with_plugins
 from rabbench.plugins.registry import registry
-
-_MOST_DB = 100
 
 
 def evaluate(
@@ -34,6 +35,7 @@ def evaluate(
     methods: Iterable[str | Method] = (),
     scenarios: Iterable[PathLike | Scenario] = (),
     plugins: PathLike | Iterable[PathLike] = (),
+    vary: Mapping[str, Any] | Sequence[str] = (),
     snr: float | Iterable[float] = (-10, 0, 10, 20, 30),
     snapshots: int | Iterable[int] = (),
     runs: int = 20,
@@ -59,9 +61,13 @@ def evaluate(
         The default is every method. A name may have options, as in "qmi[set=A3]", and may be a
         formulation's.
     scenarios : list of str, path or Scenario, optional
-        Names, TOML files or objects. The default is every scenario.
+        Names, groups such as "hard", TOML files or objects. A name or a file may have options, as
+        in "look[inr_db=20]". The default is the standard scenarios, and a plugin's of no group.
     plugins : list of paths, optional
         Python files whose hooks add methods and scenarios.
+    vary : dict, optional
+        The values of each key to sweep, as ``{"inr_db": [10, 20]}``. A key is one of a scenario's
+        file, such as "errors.gain", or a method and its option, such as "worst-case.epsilon".
     snr : list of float, default (-10, 0, 10, 20, 30)
         The signal's powers over the noise's on one sensor, in dB.
     snapshots : list of int, optional
@@ -101,17 +107,20 @@ def evaluate(
             drawn = {cell.scenario for cell in earlier.cells.values()}
             methods = methods or [name for name in registry().methods if name in ran]
             scenarios = scenarios or [name for name in registry().scenarios if name in drawn]
+        labels = [label for label, _ in choose_methods(methods)]
+        sweep = Sweep.of(vary, labels)
         plan = CellPlan(
-            select_cells(scenarios, snrs, counts, runs, seed),
-            choose_methods(methods),
+            select_cells(scenarios, snrs, counts, runs, seed, sweep),
+            choose_methods(sweep.methods()),
             conditions,
             seed=seed,
             jobs=whole_number("jobs", jobs, most=MOST_JOBS_AT_ONCE),
             rerun=rerun_of(rerun, out),
         )
         flags: commands.Flags = {
-            "--method": [label for label, _ in plan.pairs] if methods else [],
-            "--scenario": [it.cell.source or it.suite for it in plan.problems] if scenarios else [],
+            "--method": labels if methods else [],
+            "--scenario": [it.choice for it in plan.problems] if scenarios else [],
+            "--vary": sweep.flags,
             "--snr": commands.listed(snrs),
             "--snapshots": commands.listed(counts),
             "--runs": [runs],
@@ -130,6 +139,6 @@ def evaluate(
 
 def _decibels(values: list[object]) -> list[float]:
     found = [validation.real_number(option("snr"), each) + 0.0 for each in values]
-    if not found or max(map(abs, found)) > _MOST_DB:
-        raise InputError(f"{option('snr')} takes one or more values within ±{_MOST_DB} dB.")
+    if not found or max(map(abs, found)) > MOST_SNR_DB:
+        raise InputError(f"{option('snr')} takes one or more values within ±{MOST_SNR_DB} dB.")
     return found

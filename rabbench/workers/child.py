@@ -46,6 +46,7 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     family.adopt_orphans()
     replies.write(MARK)
+    replies.flush()
     TO_SUPERVISOR.set(replies)
     is_copy = False
     with suppress(EOFError, BrokenPipeError):

@@ -15,6 +15,7 @@ Flags = Mapping[str, Iterable[object]]
 
 # A job that met a limit is offered this many times as much.
 _LONGER = 4
+_SCRIPTS = (".py", ".m")
 
 
 def command_line(name: str, flags: Flags, conditions: Conditions, files: Sequence[str] = ()) -> str:
@@ -87,7 +88,7 @@ def _pair_flags(manifest: Manifest, rows: Sequence[JobRow]) -> Flags:
 def _cell_flags(manifest: Manifest, rows: Sequence[JobRow]) -> Flags:
     cells = [manifest.cells[row.fingerprint] for row in rows]
     return {
-        "--scenario": [cell.source or cell.scenario for cell in cells],
+        "--scenario": [cell.choice for cell in cells],
         "--snr": listed(cell.snr_db for cell in cells),
         "--snapshots": []
         if all(cell.usual_snapshots for cell in cells)
@@ -98,10 +99,10 @@ def _cell_flags(manifest: Manifest, rows: Sequence[JobRow]) -> Flags:
         # A row does not say which file its scenario came from.
         "--plugin": _plugin_files(manifest, rows)
         if all(cell.built_in or cell.source for cell in cells)
-        else [name for name in manifest.plugins if name.endswith(".py")],
+        else [name for name in manifest.plugins if name.endswith(_SCRIPTS)],
     }
 
 
 def _plugin_files(manifest: Manifest, rows: Sequence[JobRow]) -> list[str]:
     used = [name for row in rows for name in row.packages if name in manifest.plugins]
-    return [name for name in used if name.endswith(".py")]
+    return [name for name in used if name.endswith(_SCRIPTS)]

@@ -5,9 +5,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from statistics import fmean
+from typing import NamedTuple
 
+from rabbench.harness.results.numeric_fingerprints import draws_fingerprint
 from rabbench.harness.results.record import CUT_SHORT, LOSS_DECIMALS, CellRow, JobRow
-from rabbench.harness.running.cells.draws import draw_runs, scenario_of
 from rabbench.harness.running.cells.selection import SelectedCell
 from rabbench.harness.running.cells.task import CellTask, Finished, finished_runs
 from rabbench.harness.running.job import Job, as_supervised, plain
@@ -15,6 +16,7 @@ from rabbench.harness.running.warm_workers import WarmWorkers
 from rabbench.judge.assessment import Verdict
 from rabbench.judge.truth import Truth
 from rabbench.model.contracts.method import Observation
+from rabbench.model.contracts.scenario import Draw
 from rabbench.workers.messages import Fault
 
 _DRAWING = threading.Lock()
@@ -26,7 +28,7 @@ class CellJob(Job[SelectedCell]):
     def run(self, workers: WarmWorkers) -> JobRow:
         """Find the weights in a worker, and score them here, where the truth is."""
         with _DRAWING:
-            observations, truth = _drawn(self.problem)
+            observations, truth, _ = _drawn(self.problem)
         task = CellTask(observations, list(observations), self.key.approach)
         report = workers.run(task, self.packages, apart=may_remember(self.own_packages))
         finished = finished_runs(report)
@@ -53,9 +55,11 @@ class CellJob(Job[SelectedCell]):
         if verdict == Verdict.SKIPPED:
             return row
         with _DRAWING:
-            _, truth = _drawn(self.problem)
+            _, truth, draws = _drawn(self.problem)
         fallback = tuple(truth.fallback_losses.round(LOSS_DECIMALS).tolist())
-        return replace(row, optimum_db=round(truth.optimum_db, 6), fallback_losses=fallback)
+        return replace(
+            row, draws=draws, optimum_db=round(truth.optimum_db, 6), fallback_losses=fallback
+        )
 
     def _scored(self, finished: Sequence[Finished], truth: Truth) -> CellRow:
         verdict, reason = Verdict.VERIFIED, ""
@@ -88,8 +92,21 @@ def may_remember(own_packages: Collection[str]) -> bool:
     return {*own_packages} != {"rabbench"}
 
 
+class Drawn(NamedTuple):
+    """The runs of a cell: what a method sees of each, what scores it, and their fingerprint."""
+
+    observations: dict[int, Observation]
+    truth: Truth
+    fingerprint: tuple[float, ...]
+
+    @classmethod
+    def of(cls, draws: Sequence[Draw]) -> "Drawn":
+        """These runs, by their numbers."""
+        observations = dict(enumerate(draw.observation for draw in draws))
+        return cls(observations, Truth.of(draws), draws_fingerprint(draws))
+
+
 @lru_cache(maxsize=2)
-def _drawn(selected: SelectedCell) -> tuple[dict[int, Observation], Truth]:
+def _drawn(selected: SelectedCell) -> Drawn:
     """A machine takes its cells in turn, so each is drawn only once."""
-    draws = draw_runs(scenario_of(selected.cell), selected.cell)
-    return dict(enumerate(draw.observation for draw in draws)), Truth.of(draws)
+    return Drawn.of(selected.draws())
