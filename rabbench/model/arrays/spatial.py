@@ -109,7 +109,7 @@ def as_rows(positions: ArrayLike, sensors: int) -> Real:
     if table.ndim != 2 or not 1 <= min(table.shape) <= 3 or table.imag.any():
         raise _wrong_shape(positions, sensors)
     rows, columns = table.shape
-    if columns > 3 or rows == 1 or columns == sensors != rows:
+    if rows <= 3 and (columns > 3 or rows == 1 or columns == sensors != rows):
         table = table.T
     return np.pad(table.real, ((0, 0), (0, 3 - table.shape[1])))
 

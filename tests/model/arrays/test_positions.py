@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rabbench.model.arrays.positions import Line, about_own_origin, in_wavelength_unit
+from rabbench.model.arrays.positions import Line, about_own_origin, in_wavelength_unit, sensor_rows
 from rabbench.model.arrays.spatial import SpatialArray
 
 STEPS = np.arange(6)[:, None] / 2
@@ -40,3 +40,18 @@ def test_a_wavelength_is_in_metres_or_in_the_positions_unit(gap, unit, per_metre
     for wavelength in (0.3, 0.3 * per_metre):
         converted, _ = in_wavelength_unit(positions, unit, wavelength)
         assert converted[1, 0] / wavelength == pytest.approx(gap)
+
+
+@pytest.mark.parametrize(
+    ("shape", "sensors", "rows"),
+    [
+        ((6, 3), 3, 6),
+        ((5, 2), 2, 5),
+        ((2, 6), 8, 6),
+        ((2, 3), 3, 3),
+        ((2, 3), 2, 2),
+        ((3, 2), 2, 2),
+    ],
+)
+def test_the_count_of_sensors_settles_only_a_small_table(shape, sensors, rows):
+    assert sensor_rows(np.ones(shape), sensors)[0].shape == (rows, 3)
