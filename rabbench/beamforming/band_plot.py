@@ -23,8 +23,8 @@ def band_figure(
 ) -> Figure:
     """A panel for each of the named weights, with a line of colour for each of their rows.
 
-    The rows are drawn at `heights` on an axis with this `label`. An array that is no line is
-    scanned in azimuth, at the look's elevation.
+    The weights are for the live sensors. Their rows are drawn at `heights` on an axis with this
+    `label`. An array that is no line is scanned in azimuth, at the look's elevation.
     """
     first = pointing_of(len(heights) - 1)
     rise: list[float] = []
@@ -36,7 +36,7 @@ def band_figure(
     rows = np.arange(0, len(heights), len(heights) // _MOST_ROWS + 1)
     powers = np.empty((len(beams), len(rows), len(angles)))
     for index, row in enumerate(rows.tolist()):
-        weights = np.array([each[row, np.flatnonzero(first.live)] for each in beams.values()])
+        weights = np.array([each[row] for each in beams.values()])
         powers[:, index] = np.abs(weights.conj() @ pointing_of(row).steering(angles, *rise)) ** 2
 
     figure = style.new_figure(8.6, 4.0)

@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -18,6 +18,9 @@ from rabbench.cli.design import (
 )
 from rabbench.cli.terminal import FINDING, print_json, warn
 
+if TYPE_CHECKING:
+    from rabbench.beamforming.files.design_file import DataOptions
+
 
 @with_design_options
 def certify(
@@ -25,7 +28,7 @@ def certify(
     weights: Annotated[
         Path, typer.Argument(metavar="WEIGHTS", help="A vector: npy, npz, mat, text or JSON.")
     ],
-    given: dict[str, Any],
+    options: "DataOptions",
     weights_variable: Annotated[
         str | None, typer.Option(metavar="NAME", help="The variable that holds the weights.")
     ] = None,
@@ -48,7 +51,7 @@ def certify(
     from rabbench.model.contracts.accuracy import Accuracy
 
     level, vector = Accuracy(accuracy), read_vector(weights, "weights", weights_variable)
-    if is_audio(file) or isinstance(design := read_design(file, given), StackDesign):
+    if is_audio(file) or isinstance(design := read_design(file, options)[0], StackDesign):
         raise InputError(f"{file} is sound or a stack of matrices, and certify takes one matrix.")
     found = appraise(design, vector, level)
     for warning in (*design.warnings, *found.warnings):

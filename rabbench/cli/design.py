@@ -38,9 +38,11 @@ _OPTIONS: dict[str, tuple[type, str | None, str]] = {
     "loading": (float, "POWER", "Added to the diagonal.  [default: 0.1 × least eigenvalue]"),
     "spacing": (float, "NUMBER", "A line array's spacing in wavelengths.  [default: 0.5]"),
     "positions": (Path, "FILE", "The sensors' east, north and up, a row each."),
+    "unit": (str, "UNIT", "Of the positions: m, cm or mm.  [default: as their header says]"),
     "wavelength": (float, "NUMBER", "In the unit of the positions."),
     "distance": (float, "NUMBER", "Of a near source, in that unit; in wavelengths on a line."),
-    "steering": (Path, "FILE", "A measured steering vector, in place of --look."),
+    "steering": (Path, "FILE", "Measured, in place of --look: a vector, or one for each bin."),
+    "noise": (Path, "FILE", "Data without the signal, from which to take the covariance."),
     "conjugate": (bool, None, "Steering vectors are exp(-j...), not exp(+j...)."),
     "variable": (str, "NAME", "The variable that holds the data, where several could."),
     "sensors": (int, "N", "The number of sensors.  [default: the shorter axis]"),
@@ -49,16 +51,17 @@ _OPTIONS: dict[str, tuple[type, str | None, str]] = {
 
 
 def with_design_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the design options, and pass it those that were used as `given`."""
+    """Give a command the design options, and pass it their values as its `options`."""
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
-        options = {name: values.pop(name) for name in _OPTIONS}
-        given = {name: v for name, v in options.items() if v is not None and v is not False}
-        command(given=given, **values)
+        from rabbench.beamforming.files.design_file import DataOptions
+
+        options = DataOptions.of({name: values.pop(name) for name in _OPTIONS})
+        command(options=options, **values)
 
     own = list(inspect.signature(command).parameters.values())
-    place = [parameter.name for parameter in own].index("given")
+    place = [parameter.name for parameter in own].index("options")
     parameters = [*own[:place], *map(_parameter, _OPTIONS), *own[place + 1 :]]
     vars(run)["__signature__"] = inspect.Signature(parameters)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

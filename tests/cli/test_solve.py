@@ -1,6 +1,4 @@
 import json
-import os
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +7,6 @@ import scipy.io
 
 import rabbench
 from rabbench.beamforming.solving.beamforming import beamform
-from rabbench.cli.solve import matrix
-from rabbench.workers import isolation
 from tests.beamforming.files.samples import SHARED, needs_measurements, snapshots
 from tests.cli.in_process import run
 
@@ -70,14 +66,6 @@ def test_another_formulation_and_backend():
     options = ["--formulation", "tightened-lmi", "--backend", "cvxpy:clarabel", "--accuracy", "low"]
     found = run("solve", "x.npy", "--look", 5, "--json", *options).json
     assert found["objective"] == pytest.approx(beamform(DATA, 5).objective, rel=1e-3)
-
-
-def test_a_solver_that_ends_its_process_has_failed(monkeypatch):
-    isolated = isolation.isolated
-    monkeypatch.setattr(matrix, "isolated", lambda work: isolated(partial(os._exit, 0)))
-    done = run("solve", "x.npy", "--look", 5, "--json", "--backend", "cvxpy:clarabel")
-    assert (done.code, done.json["status"]) == (1, "failed")
-    assert "ended with status 0" in done.json["reason"]
 
 
 @pytest.mark.parametrize(

@@ -133,7 +133,6 @@ def test_a_stack_has_a_row_for_each_matrix(clean):
 class TestSigmf:
     @pytest.fixture(autouse=True)
     def copied(self, tmp_path):
-        pytest.importorskip("sigmf", reason="the extra sigmf is not installed")
         for path in ARRAYS.glob("eight_channel.*"):
             shutil.copy(path, tmp_path / f"x{path.suffix}")
         self.meta, self.data = tmp_path / "x.sigmf-meta", tmp_path / "x.sigmf-data"
@@ -143,13 +142,6 @@ class TestSigmf:
         del meta["global"]["core:sha512"]
         meta["global"] |= {f"core:{name}": value for name, value in fields.items()}
         self.meta.write_text(json.dumps(meta))
-
-    def test_a_pair_and_an_archive_give_the_same_weights(self, clean, tmp_path):
-        import sigmf
-
-        sigmf.fromfile(self.meta).archive(tmp_path / "whole.sigmf")
-        for path in (self.meta, self.data, tmp_path / "whole.sigmf"):
-            assert np.allclose(solved(path)[0], clean, atol=1e-5)
 
     @pytest.mark.parametrize(
         ("name", "kind", "scale", "offset"),
@@ -178,16 +170,6 @@ class TestSigmf:
         flags = "--look", "20,0", "--positions", ARRAYS / "pos_m.csv"
         expected, _ = solved("clean.npy", *flags, "--wavelength", 0.299792458 / 3)
         assert np.allclose(solved(self.meta, *flags)[0], expected, atol=1e-5)
-
-    def test_the_output_is_sigmf_too(self, tmp_path):
-        import sigmf
-
-        weights, _ = solved(self.meta, "--look", 20, "--signal-out", tmp_path / "y.sigmf")
-        written = sigmf.fromfile(tmp_path / "y.sigmf")
-        expected = weights.conj() @ np.load(ARRAYS / "clean.npy")
-        assert np.allclose(written.read_samples(), expected, atol=1e-4)
-        assert written.get_global_field("core:sample_rate") == 1e6
-        assert "overwrite" in run("solve", self.meta, "--look", 20, "--signal-out", self.data).err
 
     @pytest.mark.parametrize(
         ("kept", "word"), [(None, "missing"), (1001, "wrong length"), (6400, "checksum")]

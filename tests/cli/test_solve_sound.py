@@ -9,6 +9,7 @@ import soundfile
 from scipy.signal import ShortTimeFFT, get_window
 
 from rabbench.beamforming.design import bins
+from rabbench.model.arrays.spatial import unit_vector
 from rabbench.model.simulation.sound import SoundScene
 from tests.cli.in_process import run
 
@@ -150,3 +151,85 @@ def test_bad_input_is_named(solve, parts):
         done = call()
         assert (done.code, words in done.err) == (2, True), done.err
     assert "metres" in solve(sound, "--epsilon", "0.1N", positions=1000 * SCENE.positions).err
+
+
+def scores(talker):
+    """The gain of the talker in y.wav, and their ratio to all else there, both in dB."""
+    output = soundfile.read("y.wav")[0]
+    kept = talker * (output @ talker) / (talker @ talker)
+    return decibels(kept, talker), decibels(kept, output - kept)
+
+
+@pytest.mark.parametrize("origin", [(4, 4, 1.2), (0, 0, -0.8), (5e5, 6e6, 30)])
+def test_positions_may_have_any_origin(solve, parts, origin):
+    done = solve(
+        parts.wanted + parts.unwanted, "--signal-out", "y.wav", positions=SCENE.positions + origin
+    )
+    assert (done.err, "array's centre" in " ".join(done.out.split())) == ("", True)
+    gain, ratio = scores(parts.talker)
+    assert abs(gain) < 0.5
+    assert ratio > 11
+
+
+def test_a_unit_is_converted(solve, parts):
+    solve(parts.wanted + parts.unwanted)
+    expected = np.load("w.npy")
+    assert not solve(None, "--unit", "cm", positions=100 * SCENE.positions).err
+    assert np.allclose(np.load("w.npy"), expected)
+
+
+def test_channels_picks_the_microphones(solve, parts):
+    mixture = parts.wanted + parts.unwanted
+    solve(mixture)
+    expected = np.load("w.npy")
+    processed = np.vstack([3 * np.roll(parts.talker, 900), mixture, 0 * parts.talker])
+    assert "--channels 1-6" in solve(processed).err
+    spare = np.pad(SCENE.positions, ((1, 1), (0, 0)), constant_values=9)
+    for choice, positions in (
+        ("1-6", SCENE.positions),
+        ("6,1-5", np.roll(SCENE.positions, 1, 0)),
+        ("1,2,3,4,5,6", spare),
+    ):
+        assert not solve(None, "--channels", choice, positions=positions).err
+        assert np.allclose(np.load("w.npy"), np.pad(expected, ((0, 0), (1, 1))))
+    dead = solve(None, "--channels", "2-7", "--json")
+    assert "Channel 7 (counted from 0) is dead" in dead.err
+    assert dead.json["dead_channels"] == [7]
+    for choice, words in {
+        "1-8": "the last of the 8 is 7",
+        "1-3": "picks 3 of 8",
+        "1,1-5": "each named once",
+        "6-1": "rising ranges",
+        "left": "such as 1-4",
+    }.items():
+        done = solve(None, "--channels", choice)
+        assert (done.code, words in done.err) == (2, True), done.err
+
+
+def test_a_lone_talker_is_kept_on_unmatched_microphones(solve, parts):
+    gains = 10 ** (np.array([[2], [-2], [1], [-1], [-2], [2]]) / 20)
+    hiss = np.random.default_rng(0).normal(0, 1e-4, parts.wanted.shape)
+    done = solve(gains * parts.wanted + hiss, "--signal-out", "y.wav")
+    assert "equalised" in done.err
+    assert "equalised" in done.out
+    assert abs(scores(parts.talker)[0]) < 0.5
+    stated = solve(None, "--gain-error", 0.3, "--signal-out", "y.wav")
+    assert scores(parts.talker)[0] < -15
+    assert "lost nearly all" in stated.err
+
+
+def test_noise_and_steering_come_from_files(solve, parts):
+    soundfile.write("room.flac", parts.unwanted.T, SCENE.rate, "PCM_24")
+    mixture = parts.wanted + parts.unwanted
+    assert not solve(mixture, "--noise", "room.flac", "--signal-out", "y.wav").err
+    assert scores(parts.talker)[1] > 20
+    assert "overwrite" in solve(None, "--noise", "room.flac", "--signal-out", "room.flac").err
+
+    early = SCENE.positions @ unit_vector(*SCENE.talker) / 343
+    np.save("a.npy", np.exp(2j * np.pi * np.outer(early, np.fft.rfftfreq(512, 1 / SCENE.rate))))
+    done = run("solve", "x.wav", "--steering", "a.npy", "--signal-out", "y.wav")
+    assert (done.code, done.err) == (0, "")
+    gain, ratio = scores(parts.talker)
+    assert abs(gain) < 0.5
+    assert ratio > 13
+    assert "129 frequency bins" in run("solve", "x.wav", "--steering", "a.npy", "--frame", 256).err

@@ -7,15 +7,18 @@ is then a snapshot, and each frame gives one for every bin.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
 from scipy.signal import ShortTimeFFT, get_window
 
 from rabbench.base import validation
 from rabbench.base.errors import InputError, option
 from rabbench.base.linalg import Complex, Real
 from rabbench.base.text import counted
+from rabbench.beamforming.design.measurement import as_numbers
 
 # Called with the name of a stage, the steps that are done, and the steps in all.
 Progress = Callable[[str, int, int], None]
@@ -24,27 +27,75 @@ _SHORTEST_FRAME = 16
 # Samples of all channels in a block. This, and not the recording's length, sets the memory.
 _BLOCK_SAMPLES = 2**19
 _MOST_COVARIANCE_BYTES = 2**29
+# The square of a larger sample, summed over a recording, could overflow.
+_LARGEST_SAMPLE = 1e100
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    """The `Progress` that shows nothing."""
 
 
 class Sound(Protocol):
     """A recording of `length` samples on each of its `channels`, at `rate` samples a second."""
 
     @property
-    def rate(self) -> int: ...
+    def rate(self) -> float: ...
     @property
     def length(self) -> int: ...
     @property
     def channels(self) -> int: ...
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
 
     def read(self, start: int, stop: int) -> Real:
         """Channels × samples, with zeros before and after the recording."""
 
 
 @dataclass(frozen=True, eq=False)
+class Samples:
+    """`Sound` in an array of samples × channels, which is not copied."""
+
+    array: np.ndarray
+    rate: float
+    length: int
+    channels: int
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, samples: Any, rate: float | None, name: str) -> "Samples":
+        """From what a user passed. `name` is what errors call it."""
+        array = as_numbers(samples)
+        if np.iscomplexobj(array):
+            raise InputError(f"{name} is complex, and sound is real. Snapshots go to beamform.")
+        if array.ndim != 2 or not 2 <= array.shape[1] <= len(array):
+            raise InputError(
+                f"{name} must be samples × channels, with two channels or more, but its shape is "
+                f"{array.shape}. If it has a row for each channel, transpose it."
+            )
+        if not max(-float(array.min()), float(array.max())) < _LARGEST_SAMPLE:
+            index, channel = np.argwhere(~(np.abs(array) < np.float64(_LARGEST_SAMPLE)))[0]
+            raise InputError(
+                f"{name} has the value {array[index, channel]:g} at sample {index:,} of channel "
+                f"{channel}, counted from 0. Mend that sample, or cut it out."
+            )
+        if rate is None or validation.real_number("rate", rate) <= 0:
+            raise InputError(f"rate must be the samples a second, such as 16000, not {rate}.")
+        return cls(array, rate, *array.shape)
+
+    def read(self, start: int, stop: int) -> Real:
+        """Channels × samples, with zeros before and after the recording."""
+        block = np.zeros((self.channels, stop - start))
+        first, last = max(start, 0), min(stop, self.length)
+        block[:, first - start : last - start] = self.array[first:last].T
+        return block
+
+
+@dataclass(frozen=True, eq=False)
 class Bins:
     """The covariance of each bin, as the mean over `frames` frames, and its frequency in hertz.
 
-    White noise of power p gives p on every diagonal. `variances` are the channels' own.
+    White noise of power p gives p on every diagonal. The covariances are the microphones', and
+    `variances` are those of all the recording's channels.
     """
 
     frequencies: Real
@@ -53,7 +104,7 @@ class Bins:
     variances: Real
 
 
-def short_time_transform(sound: Sound, frame: int) -> ShortTimeFFT:
+def short_time_transform(sound: Sound, frame: int, microphones: int) -> ShortTimeFFT:
     """The transform with Hann frames of `frame` samples, if the sound can be cut into those."""
     validation.require_count(option("frame"), frame, at_least=_SHORTEST_FRAME)
     if sound.length < frame:
@@ -61,25 +112,28 @@ def short_time_transform(sound: Sound, frame: int) -> ShortTimeFFT:
             f"The recording has {counted(sound.length, 'sample')}, fewer than one frame of "
             f"{frame:,}. Record for longer, or give a shorter {option('frame')}."
         )
-    if 8 * frame * sound.channels**2 > _MOST_COVARIANCE_BYTES:
+    if 8 * frame * microphones**2 > _MOST_COVARIANCE_BYTES:
         raise InputError(
-            f"The covariances of {sound.channels} channels in frames of {frame:,} would take over "
+            f"The covariances of {microphones} channels in frames of {frame:,} would take over "
             f"{_MOST_COVARIANCE_BYTES // 2**20} MiB. Give a shorter {option('frame')}."
         )
     window = get_window("hann", frame)
     return ShortTimeFFT(window / np.linalg.norm(window), frame // 2, sound.rate)
 
 
-def measure_bins(sound: Sound, transform: ShortTimeFFT, progress: Progress) -> Bins:
+def measure_bins(
+    sound: Sound, channels: np.ndarray, transform: ShortTimeFFT, progress: Progress
+) -> Bins:
     """Read the sound once. Only whole frames count, as a cut edge would sound like a click."""
-    hop, frame, channels = transform.hop, transform.m_num, sound.channels
+    hop, frame = transform.hop, transform.m_num
     frames = (sound.length - frame) // hop + 1
-    sums = np.zeros((transform.f_pts, channels, channels), complex)
-    spread = np.zeros(channels)
-    for start, stop in _blocks(frames * hop, channels, hop, "Measuring", progress):
+    sums = np.zeros((transform.f_pts, len(channels), len(channels)), complex)
+    spread = np.zeros(sound.channels)
+    for start, stop in _blocks(frames * hop, sound.channels, hop, "Measuring", progress):
         block = sound.read(start, stop - hop + frame)
-        # Slice 1 is the first that starts with the block.
-        spectra = transform.stft(block, 1, 1 + (stop - start) // hop).swapaxes(0, 1)
+        pieces = sliding_window_view(block, frame, axis=1)[channels, ::hop]
+        pieces *= transform.win
+        spectra = np.ascontiguousarray(fft.rfft(pieces).transpose(2, 0, 1))
         sums += spectra @ spectra.conj().swapaxes(1, 2)
         spread += (block - block[:, :1]).var(axis=1) * (stop - start)
     return Bins(transform.f, sums / frames, frames, spread / (frames * hop))
@@ -90,10 +144,10 @@ def filter_sound(
 ) -> Iterator[Real]:
     """The output wᴴx as blocks of samples, for `weights` with a row a bin. It has no delay."""
     # Every frame that touches a block lies within this margin, so the blocks join with no seam.
-    margin = 2 * transform.hop
+    margin, used = 2 * transform.hop, weights.any(axis=0)
     for start, stop in _blocks(sound.length, sound.channels, transform.hop, "Filtering", progress):
-        spectra = transform.stft(sound.read(start - margin, stop + margin))
-        output = transform.istft(np.einsum("fc,cft->ft", weights.conj(), spectra))
+        spectra = transform.stft(sound.read(start - margin, stop + margin)[used])
+        output = transform.istft(np.einsum("fc,cft->ft", weights[:, used].conj(), spectra))
         yield output[margin : margin + stop - start]
 
 

@@ -1,7 +1,7 @@
 """From a measured covariance and a user's options to a problem, with what was assumed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from rabbench.base import validation
 from rabbench.base.errors import option
 from rabbench.base.linalg import Complex, Real
 from rabbench.beamforming.design.aim import take_aim
-from rabbench.beamforming.design.channels import live_channels, on_all_channels
+from rabbench.beamforming.design.channels import are_live, live_channels, on_all_channels
 from rabbench.beamforming.design.measurement import Measurement, shift
 from rabbench.beamforming.design.options import DesignOptions
 from rabbench.beamforming.design.pointing import Pointing
@@ -78,6 +78,17 @@ def design_problem(measurement: Measurement, options: DesignOptions) -> Design:
     facts["loading"] = f"{shift(loading, decades):.6g} ({rule})"
     problem = Problem(covariance, aim.uncertainty, loading)
     return Design(problem, live, aim.pointing, measurement, options, facts, (*warnings,), decades)
+
+
+def on_noise(data: Measurement, noise: Measurement) -> Measurement:
+    """What to design on, given a measurement without the signal. A channel must live in both."""
+    live = are_live(data.covariance.diagonal().real)
+    return replace(
+        noise,
+        covariance=noise.covariance * np.outer(live, live),
+        summary=f"{data.summary}. The covariance is the noise's: {noise.summary}",
+        doubts=(*data.doubts, *noise.doubts),
+    )
 
 
 def default_loading(powers: Real, resolution: float) -> tuple[Real, np.ndarray]:

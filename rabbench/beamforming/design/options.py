@@ -27,7 +27,7 @@ class DesignOptions:
     conjugate: bool = False
     distance: float | None = None
     pointing_error: float | None = None
-    gain_error: float | None = None
+    gain_error: float | np.ndarray | None = None
     phase_error: float | None = None
     # A method reads the sector, whichever set its gain is proved over.
     for_method: bool = False

@@ -1,7 +1,7 @@
 """Where an array looks: its geometry and sign convention, the look direction and the sector."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from rabbench.base.validation import degrees, numbers
 from rabbench.beamforming.design.options import DesignOptions
 from rabbench.model.arrays.line import LineArray
 from rabbench.model.arrays.near_field import near_steering
+from rabbench.model.arrays.positions import Line
 from rabbench.model.arrays.sectors import parse_sector, sector_around
 from rabbench.model.arrays.spatial import SpatialArray, azimuth_width, unit_vector
 
@@ -126,6 +127,26 @@ class Pointing:
         if (gap := self.array.least_gap) > _SPARSE:
             return f"The closest two sensors are {gap:.3g} wavelengths apart. {cure}"
         return None
+
+
+def from_broadside(options: DesignOptions, channels: int) -> DesignOptions:
+    """Let positions that lie on a line take angles from its broadside.
+
+    An even line is restated by its spacing. On any other, the look becomes a direction in space.
+    """
+    look = () if options.look is None else numbers(option("look"), options.look)
+    sector = () if options.sector is None else numbers(option("sector"), options.sector)
+    if options.positions is None or (len(look) != 1 and len(sector) != 2):
+        return options
+    array = array_of(options, channels)
+    line = Line.through(array.positions) if isinstance(array, SpatialArray) else None
+    if line and line.even:
+        distance = _distance(options, needs_sector=False)
+        spacing = line.even.spacing
+        return replace(options, positions=None, wavelength=None, spacing=spacing, distance=distance)
+    if line and len(look) == 1:
+        return replace(options, look=line.direction(*parse_look(look, on_line=True)))
+    return options
 
 
 def _distance(options: DesignOptions, needs_sector: bool) -> float | None:

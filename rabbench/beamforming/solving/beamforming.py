@@ -1,22 +1,23 @@
 """From an array's data to weights."""
 
+import os
 import warnings
 from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
 from rabbench.base.validation import known_keywords
-from rabbench.beamforming.design.design import Design, design_problem
+from rabbench.beamforming.design.design import Design, design_problem, on_noise
 from rabbench.beamforming.design.measurement import measure
 from rabbench.beamforming.design.options import DesignOptions
-from rabbench.beamforming.solving.adaptation import (
+from rabbench.beamforming.solving.advice import (
+    Output,
     has_something_to_null,
     is_delay_and_sum,
     nothing_adapted,
 )
 from rabbench.beamforming.solving.approach import Approach
 from rabbench.beamforming.solving.solve import Solution, solve
-from rabbench.beamforming.solving.with_method import options_of_method
 from rabbench.model.contracts.backend import Backend
 from rabbench.model.contracts.formulation import Formulation
 from rabbench.model.contracts.method import Method
@@ -47,8 +48,9 @@ def beamform(
     phase_error: float | None = None,
     distance: float | None = None,
     iq: bool = False,
-    method: str | Method | None = None,
+    method: str | os.PathLike[str] | Method | None = None,
     snapshots: int | None = None,
+    noise: ArrayLike | None = None,
 ) -> Solution:
     """Design robust weights from an array's data. The keywords are the flags of `rabbench solve`.
 
@@ -95,11 +97,14 @@ def beamform(
         wavelengths on a line. The default is a distant source.
     iq : bool, default False
         Whether the data is real, with real and imaginary parts taking turns.
-    method : str or Method, optional
+    method : str, path or Method, optional
         A method of the SINR board, such as "split-qmi", in place of a formulation. Its weights are
         scaled to a proved worst-case gain of 1 over the set, and have no lower bound.
     snapshots : int, optional
         The number of snapshots behind a covariance, for a method that needs it.
+    noise : array_like, optional
+        A covariance or snapshots without the signal. The weights are designed on it in place of
+        `data`, so that they cannot cancel the signal.
 
     Returns
     -------
@@ -124,10 +129,10 @@ def beamform(
     """
     options = DesignOptions.among(locals())
     approach = Approach.of(formulation, backend, method, accuracy)
-    measured = measure(data, sensors, iq=iq, count=snapshots)
-    design = design_problem(
-        measured, replace(options, **options_of_method(approach.method, vars(options)))
-    )
+    measured = measure(data, sensors, iq=iq, count=snapshots if noise is None else None)
+    if noise is not None:
+        measured = on_noise(measured, measure(noise, measured.channels, iq=iq, count=snapshots))
+    design = design_problem(measured, approach.complete(options))
     for warning in design.warnings:
         warnings.warn(warning, stacklevel=3)
     solution, warned = solve_design(design, approach)
@@ -148,6 +153,9 @@ def solve_design(design: Design, approach: Approach) -> tuple[Solution, list[str
         and has_something_to_null(design.problem.covariance, steering, design.measurement.count)
     ):
         warned.append(nothing_adapted(design.options))
+    if weights is not None and steering is not None and solution.objective is not None:
+        output = Output(design.problem.covariance[None], steering[None], weights[None])
+        warned += filter(None, [output.too_loud(approach.label)])
     return solution, warned
 
 

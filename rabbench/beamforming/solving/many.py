@@ -1,7 +1,7 @@
 """`rabbench.beamform_many`."""
 
+import os
 import warnings
-from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
@@ -11,7 +11,6 @@ from rabbench.beamforming.design.rows import RowOptions
 from rabbench.beamforming.design.stack import stack_of
 from rabbench.beamforming.solving.approach import Approach
 from rabbench.beamforming.solving.stacks import Solutions, solve_stack
-from rabbench.beamforming.solving.with_method import options_of_method
 from rabbench.model.contracts.method import Method
 
 
@@ -38,7 +37,7 @@ def beamform_many(
     phase_error: float | None = None,
     distance: float | None = None,
     iq: bool = False,
-    method: str | Method | None = None,
+    method: str | os.PathLike[str] | Method | None = None,
     snapshots: int | None = None,
 ) -> Solutions:
     """Design robust weights for many covariances, or for one covariance and many directions.
@@ -87,8 +86,7 @@ def beamform_many(
     options = DesignOptions.among(locals())
     approach = Approach.of(method=method, accuracy=accuracy)
     stack = stack_of(covariances, sensors, stack_axis, iq=iq, count=snapshots)
-    options = replace(options, **options_of_method(approach.method, vars(options)))
-    rows = RowOptions.of(options, len(stack))
+    rows = RowOptions.of(approach.complete(options), len(stack))
     found, warned = solve_stack(stack, rows, approach)
     for warning in warned.in_words(found.weights):
         warnings.warn(warning, stacklevel=3)

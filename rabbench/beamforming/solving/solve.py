@@ -66,6 +66,11 @@ class Solution:
     trace: Sequence[Mapping[str, float | str]] = field(default=(), repr=False)
 
 
+def failure(reason: str) -> Solution:
+    """The solution of a solver that gave none."""
+    return Solution(Status.FAILED, None, None, None, reason)
+
+
 def solve(
     problem: Problem,
     formulation: str | Formulation = "qmi",
@@ -111,22 +116,22 @@ def solve(
 
 def solve_on_route(
     problem: Problem,
-    method: Contestant[Formulation],
-    engine: Contestant[Backend] | None,
+    formulation: Contestant[Formulation],
+    backend: Contestant[Backend] | None,
     level: Accuracy,
 ) -> Solution:
     """`solve`, for a formulation and a backend that have been chosen already."""
-    if reason := mismatch(method, engine, problem):
+    if reason := mismatch(formulation, backend, problem):
         raise InputError(f"{reason}.")
 
     try:
-        run = attempt(problem, method, engine, level)
+        run = attempt(problem, formulation, backend, level)
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # A panic in Clarabel is no Exception.
-        return Solution(Status.FAILED, None, None, None, f"{type(error).__name__}: {error}")
+        return failure(f"{type(error).__name__}: {error}")
     outcome = run.outcome
-    found = (is_judges_search(method, engine) and _as_proved(run)) or rate_beamformer(
+    found = (is_judges_search(formulation, backend) and _as_proved(run)) or rate_beamformer(
         run, KnownValues(problem)
     )
     return Solution(
@@ -142,11 +147,11 @@ def choose_route(
     formulation: str | Formulation, backend: str | Backend | None
 ) -> tuple[Contestant[Formulation], Contestant[Backend] | None]:
     """A formulation with its backend: the one named, or the first that suits, or none at all."""
-    method = choose_formulation(formulation)
-    engine = None if backend is None else choose_backend(backend)
-    if method.plugin.is_baseline:
-        return method, None
-    return method, engine or first_backend(method.plugin)
+    chosen = choose_formulation(formulation)
+    named = None if backend is None else choose_backend(backend)
+    if chosen.plugin.is_baseline:
+        return chosen, None
+    return chosen, named or first_backend(chosen.plugin)
 
 
 def is_judges_search(
@@ -167,24 +172,24 @@ def attempt(
     raw: bool = False,
 ) -> Attempt:
     """Time one job and judge nothing. Unless `raw`, R is first divided by its mean eigenvalue."""
-    method = formulation.plugin
+    plugin = formulation.plugin
     settings = Settings(accuracy.tolerance, backend.options if backend else {})
 
     def call(program: Program) -> Answer:
         if backend is None or type(program) not in backend.plugin.kinds:
-            raise TypeError(f"{method.name} sent a kind of program that it did not declare")
+            raise TypeError(f"{plugin.name} sent a kind of program that it did not declare")
         if not isinstance(answer := backend.plugin.solve(program, settings), Answer):
             raise TypeError(
                 f"{backend.plugin.name}'s solve must return a ConicAnswer or a QmiAnswer"
             )
         return answer
 
-    kind = common_kind(method, backend.plugin) if backend else None
-    solver = Solver(kind, accuracy, {**method.options, **formulation.options}, call)
+    kind = common_kind(plugin, backend.plugin) if backend else None
+    solver = Solver(kind, accuracy, {**plugin.options, **formulation.options}, call)
     cpu_started, started = time.process_time(), time.perf_counter()
     unit = 1.0 if raw else problem.mean_power
     scaled = problem.in_units_of(unit)
-    outcome = method.run(scaled, solver)
+    outcome = plugin.run(scaled, solver)
     finished, cpu_seconds = time.perf_counter(), time.process_time() - cpu_started
     timing = _timing(solver.exchanges, started, finished, cpu_seconds)
     return Attempt(scaled, unit, accuracy, outcome, tuple(solver.exchanges), timing)

@@ -1,138 +1,269 @@
-"""A beamformer for each frequency bin of a sound recording."""
+"""`rabbench.beamform_sound`: from a recording of several microphones to one cleaner signal."""
 
-from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, nullcontext
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from rabbench.base.errors import InputError
+from rabbench.base import validation
+from rabbench.base.errors import InputError, option
 from rabbench.base.linalg import Complex, Real
 from rabbench.base.text import counted
-from rabbench.beamforming.design.aim import take_aim
-from rabbench.beamforming.design.bins import Bins
-from rabbench.beamforming.design.microphones import live_microphones
+from rabbench.beamforming.design.bins import (
+    Progress,
+    Samples,
+    Sound,
+    filter_sound,
+    measure_bins,
+    no_progress,
+    short_time_transform,
+)
+from rabbench.beamforming.design.channels import channel_numbers, pick_channels
+from rabbench.beamforming.design.microphones import Microphones
 from rabbench.beamforming.design.options import DesignOptions
-from rabbench.beamforming.design.pointing import Pointing
-from rabbench.beamforming.design.rows import RowOptions
-from rabbench.beamforming.design.stack import Stack
-from rabbench.beamforming.solving.adaptation import nothing_adapted
+from rabbench.beamforming.files.audio import open_audio
+from rabbench.beamforming.files.positions import Positions, load_positions
+from rabbench.beamforming.files.weights import read_steering
 from rabbench.beamforming.solving.approach import Approach
-from rabbench.beamforming.solving.stacks import Solutions, solve_stack
-from rabbench.model.arrays.spatial import SpatialArray
+from rabbench.beamforming.solving.bands import Bands, solve_bands
+from rabbench.model.arrays.positions import metres_per
+from rabbench.model.contracts.backend import Backend
+from rabbench.model.contracts.formulation import Formulation
+from rabbench.model.contracts.method import Method
+from rabbench.model.simulation.sound import SOUND_SPEED
 
-# A bin is silent below this share of the loudest one's power.
-_SILENT = 1e-14
-# A warning about a smaller share of the bins than this is passed over.
-_FEW = 0.02
-# Many bins hold little but the wanted sound. Only beyond this share is delay-and-sum a warning.
-_MOST = 0.75
+_File = str | os.PathLike[str]
+_Opener = Callable[[], AbstractContextManager[Sound]]
 
 
 @dataclass(frozen=True, eq=False)
-class SoundDesign:
-    """`weights` has a row for each bin and a column for each channel, and gain 1 at the look.
+class CleanSound:
+    """What `beamform_sound` makes of a recording.
 
-    `steering` has the look's vectors in that shape. `pointing` is the array at the highest bin.
-    `designed` lists the bins that were solved, which are the rows of `solutions`.
+    Attributes
+    ----------
+    signal : ndarray of float, shape (samples,)
+        The output, with no delay. For a file it is made when it is first asked for.
+    weights : ndarray of complex, shape (bins, channels)
+        The weights w of each bin, for the output ``wᴴx``. A channel that is not used has zeros.
+    frequencies : ndarray of float, shape (bins,)
+        Each bin's frequency, in hertz.
+    worst_case_gain : ndarray of float, shape (bins,)
+        Each bin's proved least gain in its set, as a ratio of powers. It is NaN where none is.
+    assumed : dict
+        What was read, assumed and done, in words that may change.
     """
 
-    weights: Complex
-    steering: Complex
-    pointing: Pointing
-    designed: np.ndarray
-    solutions: Solutions
-    facts: dict[str, str]
-    warnings: list[str]
+    weights: Complex = field(repr=False)
+    frequencies: Real = field(repr=False)
+    worst_case_gain: Real = field(repr=False)
+    assumed: dict[str, str]
+    # For the command, which draws the bands and writes the output without holding it.
+    bands: Bands = field(repr=False)
+    blocks: Callable[[Progress], Iterator[Real]] = field(repr=False)
 
-    def pointing_at(self, index: int) -> Pointing:
-        """The array in wavelengths of one bin."""
-        share, top = index / (len(self.weights) - 1), self.pointing
-        distance = top.distance and share and top.distance * share
-        return replace(top, array=SpatialArray(top.positions * share), distance=distance or None)
-
-    @property
-    def worst_case_gains(self) -> Real:
-        """Each bin's proved least gain over its set, as a ratio of powers, or else NaN."""
-        gains, found = np.full(len(self.weights), np.nan), self.solutions
-        at_look = np.abs(np.sum(found.weights.conj() * self.steering[self.designed], axis=1)) ** 2
-        gains[self.designed] = np.where(np.isnan(found.objective), np.nan, 1 / at_look)
-        return gains
+    @cached_property
+    def signal(self) -> Real:
+        """The output's samples."""
+        return np.concatenate(list(self.blocks(no_progress)))
 
 
-def design_sound(
-    bins: Bins,
-    options: DesignOptions,
-    approach: Approach,
-    speed: float,
-    advance: Callable[[int], None],
-) -> SoundDesign:
-    """Solve every bin that has sound in it. The others, and any that fails, get delay-and-sum.
+@validation.known_keywords
+def beamform_sound(
+    samples: ArrayLike | _File | Sequence[_File],
+    rate: float | None = None,
+    *,
+    positions: ArrayLike | _File | None = None,
+    look: ArrayLike | None = None,
+    distance: float | None = None,
+    unit: str | None = None,
+    channels: str | Iterable[int] | None = None,
+    noise: ArrayLike | _File | Sequence[_File] | None = None,
+    steering: ArrayLike | _File | None = None,
+    frame: int = 512,
+    speed: float = SOUND_SPEED,
+    pointing_error: float | None = None,
+    gain_error: float | None = None,
+    phase_error: float | None = None,
+    set: str | None = None,
+    sector: ArrayLike | None = None,
+    epsilon: float | str | None = None,
+    eta: float | str | None = None,
+    loading: float | None = None,
+    conjugate: bool = False,
+    method: str | os.PathLike[str] | Method | None = None,
+    formulation: str | Formulation = "qmi",
+    backend: str | Backend | None = None,
+    accuracy: str = "medium",
+    progress: Callable[[str, int, int], None] | None = None,
+) -> CleanSound:
+    """Keep the sound from one direction, and lower the rest. `rabbench solve` calls this for sound.
 
-    `options` are from `sound_options`.
+    The recording is cut into frequency bins, and each gets robust weights with gain 1 at `look`.
+
+    Parameters
+    ----------
+    samples : array_like, path or list of paths
+        Real samples × channels, or a WAV or FLAC file, or a file for each microphone.
+    rate : float, optional
+        Samples a second. An array needs it, and a file has its own.
+    positions : array_like or path
+        A row of (east, north, up) for each microphone, from any origin. The output is the sound at
+        that origin, or at the array's centre if the origin lies outside the array.
+    look : (float, float) or float
+        The talker's azimuth and elevation, in degrees. On a line, one angle from broadside serves.
+    distance : float, optional
+        How many metres a near talker is from the array's centre. The default is a distant one.
+    unit : {"m", "cm", "mm"}, optional
+        That of `positions`. The default is the one that their file names, or else metres.
+    channels : str or list of int, optional
+        The channels that are microphones, counted from 0: "1-4" or [0, 2, 3]. The default is the
+        first ones.
+    noise : array_like, path or list of paths, optional
+        A recording without the talker, by the same microphones. The covariances come from it.
+    steering : array_like or path, optional
+        A measured vector for each of the ``frame // 2 + 1`` bins, in place of `look`. Each is
+        scaled to squared norm N.
+    frame : int, default 512
+        The samples in a frame. Frames overlap by half.
+    speed : float, default 343
+        The speed of sound, in metres a second.
+    pointing_error, gain_error, phase_error : float, default 2, 0.3 and 2
+        As for `beamform`. With `noise` the defaults are a tenth of these. Unless `gain_error` is
+        given, the microphones' levels are equalised and it is widened, as the recording asks.
+    set, sector, epsilon, eta, loading, conjugate, method, formulation, backend, accuracy
+        As for `beamform`. `epsilon` or `eta` takes the place of the three errors.
+    progress : callable, optional
+        It is called with a stage's name, the steps that are done, and the steps in all.
+
+    Returns
+    -------
+    CleanSound
+
+    Raises
+    ------
+    InputError
+        If the recording or an option is wrong, or no bin has a beamformer.
+
+    Warns
+    -----
+    UserWarning
+        Of dead or spare channels, unmatched levels, and an output that is far louder than the
+        input or has lost nearly all of it.
+
+    Examples
+    --------
+    >>> clean = rabbench.beamform_sound(samples, 16000, positions=positions, look=(60, 10))
+    >>> soundfile.write("clean.wav", clean.signal, 16000)
     """
-    live, warnings = live_microphones(bins.variances, options)
-    count, frequencies = len(live), bins.frequencies
-    covariances = bins.covariances[:, :count, :count] * np.outer(live, live)
-    powers = np.einsum("fnn->f", covariances).real
-    designed = 1 + np.flatnonzero(powers[1:] > _SILENT * powers[1:].max())
-    rows = RowOptions.of(replace(options, wavelength=speed / frequencies[designed]), len(designed))
-    stack = Stack(covariances[designed], has_snapshots=False, count=bins.frames)
-    found, warned = solve_stack(stack, rows, approach, advance)
-    is_solved = np.isfinite(found.weights).all(axis=1)
-    if not is_solved.any():
-        raise InputError(f"No frequency bin has a beamformer. {found.reason[-1]}")
-
-    top = take_aim(replace(options, wavelength=speed / frequencies[-1]), live)
-    steering = np.zeros((len(frequencies), len(bins.variances)), complex)
-    design = SoundDesign(steering.copy(), steering, top.pointing, designed, found, {}, warnings)
-    for index, vector in enumerate(steering):
-        vector[:count][live] = design.pointing_at(index).steering(*top.pointing.look or ())
-    weights = steering.copy()
-    weights[designed[is_solved], :count] = found.weights[is_solved]
-    weights /= np.sum(steering.conj() * weights, axis=1, keepdims=True)
-
-    warnings += top.doubts
-    for text, own in warned.by_text.items():
-        if text not in warnings and len(own) > _FEW * len(designed):
-            warnings.append(f"{_where(frequencies[designed[own]])}: {text}")
-    if len(warned.unadapted) > _MOST * len(designed) and warned.missed_something(found.weights):
-        where = _where(frequencies[designed[warned.unadapted]])
-        warnings.append(f"{where}: {nothing_adapted(options, is_sound=True)}")
-    if failed := [found.reason[row] for row in np.flatnonzero(~is_solved)]:
-        reason = Counter(failed).most_common(1)[0][0]
-        warnings.append(
-            f"{_where(frequencies[designed[~is_solved]])}: delay-and-sum is used. {reason}"
+    approach = Approach.of(formulation, backend, method, accuracy)
+    options, tell = approach.complete(DesignOptions.among(locals())), progress or no_progress
+    if validation.real_number(option("speed"), speed) <= 0:
+        raise InputError(f"{option('speed')} must be above 0 metres a second, not {speed:g}.")
+    opener = _opener(samples, rate, "The recording")
+    with ExitStack() as stack:
+        sound = stack.enter_context(opener())
+        if rate not in (None, sound.rate):
+            raise InputError(f"The file has {sound.rate:,} samples a second, not {rate}.")
+        picked = None if channels is None else pick_channels(channels, sound.channels)
+        count = sound.channels if picked is None else len(picked)
+        options, notes, doubts = _with_geometry(options, unit, count)
+        transform = short_time_transform(sound, frame, count)
+        with np.errstate(divide="ignore"):
+            wavelengths = speed / transform.f
+        microphones = Microphones.of(
+            options, picked, sound.channels, wavelengths, has_noise=noise is not None
         )
-    padded = np.pad(found.weights, ((0, 0), (0, steering.shape[1] - count)))
-    design = replace(design, weights=weights, solutions=replace(found, weights=padded))
-    return replace(design, facts=_facts(design, rows, len(warned.unadapted), top.facts))
+        doubts += sound.warnings
+        quiet = None
+        if noise is not None:
+            other = stack.enter_context(_opener(noise, sound.rate, "The noise")())
+            quiet = measure_bins(
+                other, _in_noise(other, sound, microphones, frame), transform, tell
+            )
+            if not quiet.variances.any():
+                raise InputError("The noise is silent. Record the room without the talker.")
+            doubts += (f"The noise: {text}" for text in other.warnings)
+        bins = measure_bins(sound, microphones.channels, transform, tell)
+    bands = solve_bands(bins, quiet, microphones, approach, tell)
+    if picked is None:
+        doubts += microphones.beyond(bins.variances)
+    for warning in doubts + bands.warnings:
+        warnings.warn(warning, stacklevel=3)
 
-
-def _where(frequencies: Real) -> str:
-    low, high = frequencies.min(), frequencies.max()
-    span = f"{low:,.0f} to {high:,.0f} Hz" if low < high else f"{low:,.0f} Hz"
-    return f"In {counted(len(frequencies), 'bin')} at {span}"
-
-
-def _facts(
-    design: SoundDesign, rows: RowOptions, unadapted: int, aimed: dict[str, str]
-) -> dict[str, str]:
-    live, ends = design.pointing.live, (0, rows.rows - 1)
-    low, high = (rows.aim(row, live).uncertainty for row in ends)
-    sizes = ""
-    if low.epsilon is not None and high.epsilon is not None:
-        sizes = f", epsilon from {low.epsilon:.3g} to {high.epsilon:.3g}, rising with frequency"
-    silent = len(design.weights) - 1 - len(design.designed)
-    facts = {name: text for name, text in aimed.items() if name not in ("array", "set")}
-    facts["look"] = facts["look"].partition(" degrees")[0] + " degrees"
-    if distance := rows.shared.distance:
-        facts["look"] += f", {distance:g} metres from the array's centre"
-    return facts | {
-        "set": f"{low.name}, N = {low.sensors}{sizes}",
-        "bins": f"{len(design.designed):,} designed"
-        + f", of which {unadapted:,} came out as delay-and-sum" * bool(unadapted)
-        + ". DC"
-        + f" and {counted(silent, 'silent bin')}" * bool(silent)
-        + ": delay-and-sum.",
+    facts = {
+        "data": f"{sound.length / sound.rate:.1f} s of {sound.channels} channels at "
+        f"{sound.rate:,.0f} Hz, as {counted(bins.frames, 'frame')} of {frame:,}, with sound at "
+        f"{speed:g} m/s",
+        "channels": "" if picked is None else channel_numbers(picked),
+        "noise": f"the covariances are those of its {counted(quiet.frames, 'frame')}"
+        if quiet
+        else "",
+        "notes": " ".join(notes + bands.notes),
     }
+    assumed = {name: text for name, text in facts.items() if text} | bands.facts
+    weights = bands.on_channels(sound.channels)
+    blocks = partial(_output, opener, frame, weights)
+    clean = CleanSound(weights, bins.frequencies, bands.worst_case_gains, assumed, bands, blocks)
+    if isinstance(sound, Samples):
+        # An array may change after the call, so its output cannot wait.
+        vars(clean)["signal"] = np.concatenate(list(blocks(tell)))
+    return clean
+
+
+def _opener(source: object, rate: float | None, name: str) -> _Opener:
+    """The sound is read once to design the weights, and once more for their output."""
+    parts = source if isinstance(source, list | tuple) and source else [source]
+    paths = [Path(part) for part in parts if isinstance(part, str | os.PathLike)]
+    if len(paths) == len(parts):
+        return partial(open_audio, paths)
+    samples = Samples.of(source, rate, name)
+    return lambda: nullcontext(samples)
+
+
+def _with_geometry(
+    options: DesignOptions, unit: str | None, count: int
+) -> tuple[DesignOptions, list[str], list[str]]:
+    """The options with their files read and their positions in metres, notes, and warnings."""
+    if isinstance(options.steering, str | os.PathLike):
+        options = replace(options, steering=read_steering(Path(options.steering)))
+    if options.positions is None:
+        return options, [], []
+    if isinstance(options.positions, str | os.PathLike):
+        found = load_positions(Path(options.positions), unit)
+    else:
+        table = validation.finite_array("positions", options.positions)
+        found = Positions(table if table.imag.any() else table.real, unit, by_rows=False, notes=())
+    rows, doubt = found.rows(count)
+    notes = list(found.notes)
+    if (scale := metres_per(found.unit or "m")) != 1:
+        notes.append(f"The positions are in {found.unit}.")
+    return replace(options, positions=rows * scale), notes, [doubt] if doubt else []
+
+
+def _in_noise(noise: Sound, sound: Sound, microphones: Microphones, frame: int) -> np.ndarray:
+    """The microphones' channels in the recording of the noise, if that fits the other."""
+    used = microphones.channels
+    if noise.rate != sound.rate or noise.channels not in (sound.channels, len(used)):
+        raise InputError(
+            f"The noise has {noise.channels} channels at {noise.rate:,.0f} Hz, and the recording "
+            f"{sound.channels} at {sound.rate:,.0f} Hz. Record both in the same way."
+        )
+    if noise.length < frame:
+        raise InputError(
+            f"The noise has {counted(noise.length, 'sample')}, fewer than one frame of {frame:,}. "
+            "Record a few seconds of it."
+        )
+    return used if noise.channels == sound.channels else np.arange(len(used))
+
+
+def _output(opener: _Opener, frame: int, weights: Complex, progress: Progress) -> Iterator[Real]:
+    with opener() as sound:
+        transform = short_time_transform(sound, frame, int(weights.any(axis=0).sum()))
+        yield from filter_sound(sound, transform, weights, progress)

@@ -11,7 +11,7 @@ from rabbench.base.text import counted
 from rabbench.beamforming.design.channels import are_weak, dead_warning, weak_warning
 from rabbench.beamforming.design.rows import RowOptions
 from rabbench.beamforming.design.stack import Stack
-from rabbench.beamforming.solving.adaptation import has_something_to_null, nothing_adapted
+from rabbench.beamforming.solving.advice import has_something_to_null, nothing_adapted
 
 # So many rows that came out as delay-and-sum are searched for something to null.
 _SAMPLED = 4

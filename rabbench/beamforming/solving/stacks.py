@@ -5,7 +5,7 @@ together. Other valid rows share the checks and the set, and are solved in turn.
 whole way of a single covariance, whose error becomes the row's reason.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from rabbench.base import validation
 from rabbench.base.errors import InputError
 from rabbench.base.linalg import Complex, Real
 from rabbench.beamforming.design.aim import set_name
+from rabbench.beamforming.design.bins import Progress, no_progress
 from rabbench.beamforming.design.channels import are_live
 from rabbench.beamforming.design.design import (
     Design,
@@ -25,7 +26,7 @@ from rabbench.beamforming.design.design import (
 from rabbench.beamforming.design.measurement import WIDEST_DECADES, Measurement
 from rabbench.beamforming.design.rows import RowOptions
 from rabbench.beamforming.design.stack import Stack, require_memory
-from rabbench.beamforming.solving.adaptation import is_delay_and_sum
+from rabbench.beamforming.solving.advice import is_delay_and_sum
 from rabbench.beamforming.solving.approach import Approach
 from rabbench.beamforming.solving.beamforming import in_data_terms
 from rabbench.beamforming.solving.stack_warnings import StackWarnings
@@ -61,15 +62,22 @@ class Solutions:
     reason: list[str] = field(repr=False)
 
 
+def failed_rows(rows: int, channels: int, reason: str = "") -> Solutions:
+    """Rows that have no weights, or none yet."""
+    weights, status = np.full((rows, channels), complex(np.nan, np.nan)), np.empty(rows, object)
+    status.fill(Status.FAILED)
+    return Solutions(weights, np.full(rows, np.nan), np.full(rows, np.nan), status, [reason] * rows)
+
+
 def solve_stack(
     stack: Stack,
     options: RowOptions,
     approach: Approach,
-    advance: Callable[[int], None] = lambda rows: None,
+    progress: Progress = no_progress,
 ) -> tuple[Solutions, StackWarnings]:
-    """The solutions, and what to warn of. `advance` hears how many more rows are done."""
+    """The solutions, and what to warn of."""
     require_memory(f"The weights of {options.rows:,} rows", options.rows * stack.channels)
-    work = _Work(stack, options, approach, advance)
+    work = _Work(stack, options, approach, progress)
     step = max(1, _CHUNK // stack.matrices[0].size)
     for start in range(0, options.rows, step):
         work.solve_chunk(np.arange(start, min(start + step, options.rows)))
@@ -86,17 +94,11 @@ class _Group(NamedTuple):
 
 class _Work:
     def __init__(
-        self, stack: Stack, options: RowOptions, approach: Approach, advance: Callable[[int], None]
+        self, stack: Stack, options: RowOptions, approach: Approach, progress: Progress
     ) -> None:
-        self.stack, self.options, self.approach, self.advance = stack, options, approach, advance
-        rows = options.rows
-        weights = np.full((rows, stack.channels), complex(np.nan, np.nan))
-        status = np.empty(rows, object)
-        status.fill(Status.FAILED)
-        self.found = Solutions(
-            weights, np.full(rows, np.nan), np.full(rows, np.nan), status, [""] * rows
-        )
-        self.is_done = np.zeros(rows, bool)
+        self.stack, self.options, self.approach, self.progress = stack, options, approach, progress
+        self.found = failed_rows(options.rows, stack.channels)
+        self.is_done, self.done = np.zeros(options.rows, bool), 0
         self.warnings = StackWarnings(stack, options)
         self.is_together = approach.is_judges_search and set_name(options.shared) == "A1"
 
@@ -114,9 +116,13 @@ class _Work:
                 design = design_problem(measured, self.options.row(row))
             except InputError as error:
                 self.found.reason[row] = str(error)
-                self.advance(1)
+                self._advance(1)
             else:
                 self._solve_row(row, design)
+
+    def _advance(self, rows: int) -> None:
+        self.done += rows
+        self.progress("Solving", self.done, self.options.rows)
 
     def _solve_group(self, rows: np.ndarray, group: _Group) -> None:
         """The group has a covariance for each row, or one for them all."""
@@ -160,7 +166,7 @@ class _Work:
         )
         found.status[proved], self.is_done[proved] = np.array([Status.OPTIMAL], object), True
         self.warnings.unadapted += rows[is_proved & best.is_centre].tolist()
-        self.advance(len(proved))
+        self._advance(len(proved))
 
     def _design(self, row: int, live: np.ndarray, covariance: Complex, loading: float) -> Design:
         aim, stack = self.options.aim(row, live), self.stack
@@ -171,7 +177,7 @@ class _Work:
 
     def _solve_row(self, row: int, design: Design) -> None:
         found, self.is_done[row] = self.found, True
-        self.advance(1)
+        self._advance(1)
         try:
             solution, warned = self.approach.solve(design)
         except InputError as error:

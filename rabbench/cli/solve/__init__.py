@@ -1,1 +1,1 @@
-"""`rabbench solve`: the command, and a file for each kind of data that it takes."""
+"""`rabbench solve`: its flags, its one way through, and the kinds of data that it takes."""

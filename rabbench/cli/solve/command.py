@@ -1,14 +1,18 @@
 """`rabbench solve`: weights for one problem, or for a user's own data."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rabbench.base.errors import InputError, option
+from rabbench.base.errors import InputError
 from rabbench.cli.design import AccuracyName, AsJson, DataFile, with_design_options
 from rabbench.cli.plugin_option import PluginFiles, load_plugins
 from rabbench.cli.terminal import FINDING
+
+if TYPE_CHECKING:
+    from rabbench.beamforming.files.design_file import DataOptions
 
 
 def _file_option(text: str) -> Any:
@@ -19,14 +23,14 @@ def _file_option(text: str) -> Any:
 def solve(
     context: typer.Context,
     file: DataFile,
-    given: dict[str, Any],
+    options: "DataOptions",
     more: Annotated[
         list[Path] | None,
         typer.Argument(metavar="[MORE.wav...]", help="The other microphones, if each has a file."),
     ] = None,
     method: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="A method of the SINR board, such as split-qmi."),
+        typer.Option(metavar="NAME", help="A method, such as guarded, or a file mine.m."),
     ] = None,
     formulation: Annotated[str, typer.Option(metavar="NAME", help="How to solve it.")] = "qmi",
     backend: Annotated[
@@ -40,6 +44,10 @@ def solve(
     ] = None,
     stack_axis: Annotated[
         int | None, typer.Option(metavar="AXIS", help="The axis, 0 to 2, that counts matrices.")
+    ] = None,
+    channels: Annotated[
+        str | None,
+        typer.Option(metavar="LIST", help="The channels to use, counted from 0: 1-4 or 0,2,3."),
     ] = None,
     frame: Annotated[
         int | None, typer.Option(metavar="N", help="Samples in a frame of sound.  [default: 512]")
@@ -64,50 +72,27 @@ def solve(
       rabbench solve x.npy --look 5 --method split-qmi --out w.mat
       rabbench solve station.npz --look 300,68.9 --plot beam.png
       rabbench solve talk.wav --positions mics.csv --look 270,20 --signal-out clean.wav
+      rabbench solve talk.wav --positions mics.xml --look 60,10 --channels 1-4 --noise room.wav
 
     The beamformer's output is wᴴx. Exits 1 where there are no weights, or a stack's row has none.
     """
     from rabbench.beamforming.files.audio import is_audio
-    from rabbench.beamforming.files.design_file import StackDesign, is_problem_file, read_design
     from rabbench.beamforming.solving.approach import Approach
-    from rabbench.beamforming.solving.with_method import options_of_method
-    from rabbench.cli.solve.outputs import Outputs
+    from rabbench.cli.solve.jobs import job_for
+    from rabbench.cli.solve.run import Choice, Outputs, run
 
-    load_plugins(context, plugins)
-    approach = Approach.of(formulation, backend, method, accuracy)
+    load_plugins(context, plugins, [method])
+    choice = Choice(formulation, backend, method, accuracy)
+    approach = Approach.of(*choice)
     if backend and approach.backend is None:
         raise InputError(f"{formulation} is a baseline, which takes no --backend.")
     if not file.stat().st_size and file.is_file():
         raise InputError(f"{file}: The file is empty.")
-    files, is_sound = [file, *(more or ())], is_audio(file)
-    inputs = [*files, *(it for it in given.values() if isinstance(it, Path))]
+    files = [file, *(more or ())]
+    reading = replace(options.reading, snapshots=snapshots, stack_axis=stack_axis)
+    options = replace(options, reading=reading, channels=channels)
     outputs = Outputs(out, signal_out, plot, save_problem, as_json)
-    outputs.require_writable(inputs, is_sound=is_sound)
-    if "variable" in given or not is_problem_file(file):
-        given = options_of_method(approach.method, given) | given
-    given |= _used(snapshots=snapshots, stack_axis=stack_axis)
-
-    if is_sound:
-        from rabbench.cli.solve.sound import solve_sound
-
-        solve_sound(files, given, approach, outputs, **_used(frame=frame, speed=speed))
-        return
-    if for_sound := [
-        *map(option, _used(frame=frame, speed=speed)),
-        *["A second file"] * bool(more),
-    ]:
-        raise InputError(f"{for_sound[0]} is for sound, and {file} is no WAV or FLAC file.")
-    if isinstance(design := read_design(file, given), StackDesign):
-        from rabbench.cli.solve.stack import solve_rows
-
-        is_solved = solve_rows(design, approach, outputs)
-    else:
-        from rabbench.cli.solve.matrix import solve_matrix
-
-        is_solved = solve_matrix(file, design, approach, outputs)
-    if not is_solved:
+    outputs.require_writable([*files, *options.files], is_sound=is_audio(file))
+    framing = {name: it for name, it in {"frame": frame, "speed": speed}.items() if it is not None}
+    if not run(job_for(files, options, approach, framing), choice, approach, outputs):
         raise typer.Exit(FINDING)
-
-
-def _used(**values: Any) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if value is not None}
