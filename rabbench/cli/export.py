@@ -1,23 +1,30 @@
 """`rabbench export`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from rabbench.cli import running_options as shared
 from rabbench.cli.plugin_option import PluginFiles, load_plugins
 from rabbench.cli.terminal import console, progress_bar
 
 
 def export(
     context: typer.Context,
-    out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the files go.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Where the files go; with --backend, else reproducer."),
+    ] = None,
     files: Annotated[
         list[Path] | None, typer.Argument(metavar="PROBLEM.npz", help="Problem files.")
     ] = None,
     suite: Annotated[
         str | None,
-        typer.Option("--suite", metavar="SUITE", help="As for compare; quick is the default."),
+        typer.Option(
+            "--suite", metavar="SUITE", help="As for compare; else quick, or that of --problem."
+        ),
     ] = None,
     sets: Annotated[
         list[str] | None, typer.Option("--set", metavar="NAME", help="Only this set. Repeatable.")
@@ -28,32 +35,62 @@ def export(
     ] = None,
     formulations: Annotated[
         list[str] | None,
-        typer.Option("--formulation", metavar="NAME", help="Only lmi, or only tightened-lmi."),
+        shared.names("--formulation", "Only lmi or tightened-lmi; with --backend, any conic one."),
+    ] = None,
+    backend: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Run this backend, and write what its solver was given, with reproduce.py.",
+        ),
     ] = None,
     plugins: PluginFiles = None,
     raw: Annotated[bool, typer.Option("--raw", help="Do not normalise the covariance.")] = False,
+    accuracy: Annotated[
+        str, typer.Option(metavar="LEVEL", help="With --backend: low, medium or high.")
+    ] = "medium",
+    time_limit: shared.TimeLimit = 60,
+    memory_limit: shared.MemoryLimit = "4G",
 ) -> None:
-    """Write relaxations as SDPA sparse files, with their known values.
+    """Write relaxations as SDPA files with their known values, or a solver's reproducer.
 
     \b
     Examples:
       rabbench export --suite hard --out sdpa
       rabbench export radar.npz --formulation tightened-lmi --out sdpa
+      rabbench export --backend direct:scs --formulation qmi --problem quick-A5
 
-    Each file states its optimal value and the sign convention, and values.csv lists them all.
+    Each SDPA file states its optimal value and the sign convention, and values.csv lists them all.
+    reproduce.py calls the solver again without rabbench, and prints its answer and the known value.
     """
-    from rabbench.base.text import counted
+    from rabbench.base.errors import InputError
+    from rabbench.base.text import counted, printable
+    from rabbench.harness.arguments import conditions_of
     from rabbench.harness.audit import export as exporting
-    from rabbench.harness.running.solvers.selection import select
+    from rabbench.harness.results.manifest import Conditions
 
+    conditions = conditions_of(time_limit, memory_limit, accuracy, raw)
+    if backend is None and conditions != Conditions(raw=raw):
+        raise InputError("--accuracy, --time-limit and --memory-limit need --backend.")
+    if backend is None and out is None:
+        raise InputError("Missing option '--out': say which folder the files go to.")
+    out = out or Path("reproducer")
     load_plugins(context, plugins)
-    targets = exporting.choose_relaxations(formulations or ())
-    cases = [item.case for item in select(files or (), suite, sets or (), problems or ())]
+    cases = exporting.choose_cases(files or (), suite, sets or (), problems or ())
     with progress_bar() as bar:
-        task = bar.add_task("", total=len(cases) * len(targets))
-        written = exporting.export(cases, targets, out, raw=raw, advance=lambda: bar.advance(task))
-    console().print(
-        f"Wrote {counted(len(written), 'SDPA file')}, with the known values in "
-        f"{out / exporting.VALUES}",
-        soft_wrap=True,
-    )
+        if backend is None:
+            targets = exporting.choose_relaxations(formulations or ())
+            advance = partial(bar.advance, bar.add_task("", total=len(cases) * len(targets)))
+            written = exporting.export(cases, targets, out, raw=raw, advance=advance)
+            values = out / exporting.VALUES
+            lines = [
+                f"Wrote {counted(len(written), 'SDPA file')}, with the known values in {values}"
+            ]
+        else:
+            from rabbench.harness.audit.reproducer import export_reproducer
+
+            labels = [*dict.fromkeys(formulations or map(str, exporting.RELAXATIONS))]
+            advance = partial(bar.advance, bar.add_task("", total=len(cases) * len(labels)))
+            lines = export_reproducer(cases, labels, backend, out, conditions, advance)
+    for line in lines:
+        console().print(printable(line), soft_wrap=True, markup=False)

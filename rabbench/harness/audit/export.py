@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from rabbench.base.errors import unknown_name
+from rabbench.base.errors import InputError, unknown_name
 from rabbench.base.text_output import csv_text, file_stems, require_own, write_text
 from rabbench.formulations.relaxation import relaxation_program
+from rabbench.harness.running.solvers.selection import select
 from rabbench.judge.known import KnownValues
 from rabbench.model.conic.sdpa import sdpa_text
 from rabbench.model.contracts.formulation import Target
 from rabbench.model.contracts.suite import Case
+from rabbench.plugins.registry import registry
 
 RELAXATIONS = (Target.LMI, Target.TIGHTENED_LMI)
 VALUES = "values.csv"
@@ -33,6 +35,22 @@ class Exported(NamedTuple):
     value: float
     lower: float
     unit: float
+
+
+def choose_cases(
+    files: Sequence[Path], suite: str | None, sets: Sequence[str], names: Sequence[str]
+) -> list[Case]:
+    """As `compare` chooses them, but problems that are named alone may be of any one suite."""
+    if names and not files and suite is None:
+        suite = next((it for it in registry().suites if set(names) <= _names_in(it)), None)
+    return [item.case for item in select(files, suite, sets, names)]
+
+
+def _names_in(suite: str) -> set[str]:
+    try:
+        return {item.name for item in select(suite=suite)}
+    except InputError:  # A plugin's broken suite must not hide the others.
+        return set()
 
 
 def choose_relaxations(names: Sequence[str]) -> list[Target]:

@@ -4,6 +4,7 @@ The sparse SDPA format states: minimise c·x subject to Σ xᵢFᵢ − F₀ ⪰
 blocks. That is the standard form with square blocks and no equalities.
 """
 
+import re
 import subprocess
 import tempfile
 import time
@@ -20,8 +21,10 @@ from rabbench.model.conic.standard import StandardForm, standard_form
 
 _PROBLEM, _SOLUTION = "problem.dat-s", "solution.txt"
 _ENTRIES_AT_ONCE = 2**16
-# In a solution file, the first number on a line of the dual matrix.
+# In CSDP's solution file, the first number on a line of the dual matrix.
 _DUAL = 2
+# SDPA's own defaults, but for the last lines: left alone, it prints only four digits of a solution.
+_SDPA_PARAMETERS = "100 1e-7 1e2 2.0 -1e5 1e5 0.1 0.2 0.9 1e-7 %+.16e NOPRINT %+.16e %+.16e"
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +57,14 @@ def run_on_sdpa_file(
 ) -> SdpaRun:
     """Run a solver that is a separate program, in a temporary folder of its own.
 
-    The solver finds the form in the file ``problem.dat-s``, and should write ``solution.txt`` as
-    CSDP does. The first line of that is x. Each later line "2 block row column value" is an entry
-    in the upper triangle of the dual matrix, counted from 1. Lines that start with 1 are ignored.
+    The solver finds the form in the file ``problem.dat-s``, and should write ``solution.txt`` in
+    either of two formats:
+
+    - CSDP's. The first line is x. Each later line "2 block row column value" is an entry in the
+      upper triangle of the dual matrix, counted from 1. Lines that start with 1 are ignored.
+    - SDPA's, in which x follows ``xVec =`` and the dual matrix ``yMat =``. SDPA prints only four
+      digits by default, so the folder has a ``param.sdpa`` that asks for all. If you give your own,
+      set its xPrint and YPrint to ``%+.16e``.
 
     Parameters
     ----------
@@ -83,8 +91,9 @@ def run_on_sdpa_file(
     with tempfile.TemporaryDirectory(prefix="rabbench-") as name:
         folder = Path(name)
         with (folder / _PROBLEM).open("w", encoding="ascii") as file:
-            file.writelines(_pieces(form))
-        for file_name, text in (files or {}).items():
+            file.writelines(sdpa_form_text(form))
+        parameters = {"param.sdpa": _SDPA_PARAMETERS.replace(" ", "\n") + "\n"}
+        for file_name, text in {**parameters, **(files or {})}.items():
             (folder / file_name).write_text(text, encoding="utf-8")
         started = time.perf_counter()
         done = subprocess.run(
@@ -97,7 +106,12 @@ def run_on_sdpa_file(
             errors="replace",
         )
         solution = folder / _SOLUTION
-        x, y = _solution(form, solution.read_text("ascii") if solution.exists() else "")
+        text = solution.read_text("utf-8-sig", "replace") if solution.exists() else ""
+    is_sdpas = re.search(r"SDPA|phase\.value|xVec", text)
+    try:
+        x, y = _sdpa_solution(form, text) if is_sdpas else _csdp_solution(form, text)
+    except ValueError as error:
+        raise ValueError(f"{_SOLUTION} is in neither CSDP's format nor SDPA's: {error}") from None
     return SdpaRun(done.returncode, done.stdout, x, y, started)
 
 
@@ -107,19 +121,25 @@ def sdpa_text(program: ConicProgram, comments: Iterable[str] = ()) -> Iterator[s
     if program.objective.constant or form.constant:
         raise ValueError("An SDPA file cannot state a constant in the objective.")
     yield from (f"* {comment}\n" for comment in comments)
-    yield from _pieces(form)
+    yield from sdpa_form_text(form)
+
+
+def fits_sdpa_file(form: StandardForm) -> bool:
+    """Whether it has square blocks and no equalities."""
+    return form.layout == Layout.SQUARE and not form.zero
 
 
 def _blocks(form: StandardForm) -> tuple[Indices, Indices]:
     """The order of each block, negative for the diagonal one, and the row at which it starts."""
-    if form.zero or form.layout != Layout.SQUARE:
+    if not fits_sdpa_file(form):
         raise ValueError("An SDPA file needs standard_form(program, equalities=False).")
     orders = np.array([*([-form.nonnegative] if form.nonnegative else []), *form.real_blocks])
     lengths = np.where(orders < 0, -orders, orders**2)
     return orders, np.cumsum(lengths) - lengths
 
 
-def _pieces(form: StandardForm) -> Iterator[str]:
+def sdpa_form_text(form: StandardForm) -> Iterator[str]:
+    """A standard form's file, in pieces."""
     orders, starts = _blocks(form)
     yield f"{len(form.c)}\n{len(orders)}\n{' '.join(map(str, orders))}\n"
     yield " ".join(map(repr, (form.c + 0.0).tolist())) + "\n"
@@ -138,16 +158,39 @@ def _pieces(form: StandardForm) -> Iterator[str]:
             yield "".join(map("%d %d %d %d %r\n".__mod__, lines))
 
 
-def _solution(form: StandardForm, text: str) -> tuple[Real | None, Real | None]:
+def _csdp_solution(form: StandardForm, text: str) -> tuple[Real | None, Real | None]:
     first, _, rest = text.strip().partition("\n")
     if not first:
         return None, None
-    x, table = np.array(first.split(), float), np.array(rest.split(), float).reshape(-1, 5)
+    x, table = _numbers("x", first, len(form.c)), np.array(rest.split(), float)
+    if len(table) % 5:
+        raise ValueError("each line after the first must have five numbers")
+    table = table.reshape(-1, 5)
     table = table[table[:, 0] == _DUAL]
     if not len(table):
         return x, None
     orders, starts = _blocks(form)
-    block, i, j = table[:, 1:4].astype(int).T - 1
+    block, i, j = places = np.nan_to_num(table[:, 1:4]).clip(0, len(form.b) + 1).astype(int).T - 1
+    if places.min() < 0 or block.max() >= len(orders) or (places[1:] >= abs(orders[block])).any():
+        raise ValueError("an entry lies outside the problem's blocks")
     y, order = np.zeros(len(form.b)), np.maximum(orders[block], 0)
     y[starts[block] + i * order + j] = y[starts[block] + j * order + i] = table[:, 4]
     return x, y
+
+
+def _sdpa_solution(form: StandardForm, text: str) -> tuple[Real | None, Real | None]:
+    """It prints every entry of each block, and the diagonal one as a vector, as the form does."""
+
+    def section(name: str, count: int) -> Real | None:
+        # A section runs to the last brace before the next line with a name and "=".
+        found = re.search(name + r"\s*=\s*(\{[^=]*)", text)
+        return _numbers(name, found[1].rpartition("}")[0], count) if found else None
+
+    return section("xVec", len(form.c)), section("yMat", len(form.b))
+
+
+def _numbers(name: str, text: str, count: int) -> Real:
+    numbers = np.array(re.sub(r"[{},]", " ", text).split(), float)
+    if len(numbers) != count:
+        raise ValueError(f"{name} has {len(numbers)} entries, but this form needs {count}")
+    return numbers

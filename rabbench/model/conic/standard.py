@@ -58,6 +58,8 @@ class StandardForm:
         Whether this is the dual of the program that it was made from.
     constant : float
         What substituting the equalities took out of the objective c·x.
+    scale : float
+        By how much the scaling has multiplied the program's objective.
     """
 
     c: Real
@@ -73,6 +75,7 @@ class StandardForm:
     _restore: Callable[[Real, Real], tuple[Values, Values]] = field(repr=False)
     # The clock before and after the form was built.
     _built: tuple[float, float] = field(repr=False)
+    scale: float = 1.0
 
     def answer(
         self,
@@ -121,8 +124,7 @@ class StandardForm:
         """
         started = self._built[1] if started is None else started
         solver_seconds = time.perf_counter() - started
-        claim = _OF_DUAL.get(claim, claim) if self.dualised else claim
-        claim = claim if is_sure else _UNSURE.get(claim, claim)
+        claim = program_claim(claim, dualised=self.dualised, is_sure=is_sure)
         primal: Values = {}
         dual: Values = {}
         if claim.says_solved:
@@ -197,8 +199,14 @@ def standard_form(
     )
     blocks = (real, hermitian) if layout.is_complex else (real + hermitian, ())
     data = rows.c, rows.A, rows.b, rows.zero, rows.nonnegative
-    built = begun, time.perf_counter()
-    return StandardForm(*data, *blocks, layout, dualised, rows.constant, restore, built)
+    built, scale = (begun, time.perf_counter()), cost_scale * constant_scale
+    return StandardForm(*data, *blocks, layout, dualised, rows.constant, restore, built, scale)
+
+
+def program_claim(claim: Claim, *, dualised: bool, is_sure: bool) -> Claim:
+    """What a solver's claim about a standard form says of the program that it was made from."""
+    claim = _OF_DUAL.get(claim, claim) if dualised else claim
+    return claim if is_sure else _UNSURE.get(claim, claim)
 
 
 def _vector(name: str, given: Any, like: Real) -> Real:

@@ -7,6 +7,7 @@ from typing import Any
 
 from rabbench.base.linalg import Complex
 from rabbench.model.conic.program import Claim, ConicAnswer, ConicProgram
+from rabbench.model.conic.standard import StandardForm
 from rabbench.model.problems.problem import Problem
 
 Options = Mapping[str, Any]
@@ -23,8 +24,8 @@ class QmiProgram:
     Attributes
     ----------
     problem : Problem
-        The covariance R and the uncertainty set. In a benchmark, R has been divided by its mean
-        eigenvalue.
+        The covariance R and the uncertainty set. R has been divided by its mean eigenvalue, except
+        under ``compare --raw``.
     """
 
     problem: Problem
@@ -41,7 +42,8 @@ class QmiAnswer:
     weights : complex array of shape (N,), optional
         The weights, scaled so that their least gain over the uncertainty set is 1.
     multipliers : (float, float, float), optional
-        The multipliers (s, y, μ) that prove that gain.
+        The multipliers (s, y, μ) that prove that gain. ``rabbench check`` tests them, but the judge
+        finds its own.
     lower_bound : float, optional
         A number that the optimal output power wᴴRw is at least, in the units of R.
     message : str, default ""
@@ -87,6 +89,32 @@ class Settings:
     options: Options = field(default_factory=dict)
 
 
+@dataclass(frozen=True, eq=False)
+class SolverCall:
+    """One call of a solver, ready to be made here or to be written out as a reproducer.
+
+    Attributes
+    ----------
+    function : callable
+        ``function(form, options)`` calls the solver and returns ``form.answer(...)``. Its source is
+        copied into ``reproduce.py``, so it must be a plain function at the top level of a file. It
+        may use modules, plain constants, other such functions of its file, `Claim` and
+        `run_on_sdpa_file`.
+    form : StandardForm
+        The data that the solver is given.
+    options : mapping, default empty
+        All that the function needs besides, as values that JSON can hold.
+    """
+
+    function: Callable[[StandardForm, dict[str, Any]], ConicAnswer]
+    form: StandardForm
+    options: Options = field(default_factory=dict)
+
+    def run(self) -> ConicAnswer:
+        """Make the call. The function gets a copy of the options, which it may change."""
+        return self.function(self.form, dict(self.options))
+
+
 @dataclass(frozen=True)
 class Backend:
     """A solver behind a name.
@@ -100,7 +128,7 @@ class Backend:
         for a `QmiProgram`. It must leave both arguments unchanged. It should import its solver
         inside the call, so that listing the backends stays quick.
     summary : str, default ""
-        One sentence for ``rabbench plugins`` and the site.
+        One sentence for ``rabbench plugins``.
     kinds : tuple of types, default (ConicProgram,)
         The kinds of program that `solve` takes. It is sent no other.
     options : collection of str, default ()
@@ -108,7 +136,8 @@ class Backend:
         backend that lists "tolerance" takes part in ``compare --sweep``.
     packages : tuple of str, default ()
         The distributions whose code decides the backend's results. A run records their versions,
-        and a new version of one makes the backend's rows stale.
+        and a new version of one makes the backend's rows stale. They are also where a run looks
+        for the solver's BLAS.
     unavailable : str, optional
         Why the backend cannot run here, and how to get it. None means that it can run.
     tested : bool, default True
@@ -121,7 +150,7 @@ class Backend:
         solver is called directly.
     reference : bool, default False
         Whether the backend runs the very searches with which the judge finds the optimum. Reports
-        point this out, and `solve` does not repeat the search to check the answer.
+        point this out. Its answers are judged like any other's.
     programs : mapping of str to callable, default empty
         For each name in `packages` that is a separate program and not a Python distribution, a
         function with no arguments that returns its version, or None if it is not installed.
@@ -130,6 +159,10 @@ class Backend:
     files : sequence of paths, default ()
         Files that decide its results, such as trained weights. A change to one makes its rows
         stale. A relative path starts at the folder of the plugin's file.
+    reproducer : callable, optional
+        ``reproducer(program, settings)`` returns the `SolverCall` that `solve` makes for a
+        `ConicProgram`. With it, ``rabbench export --backend`` can write a script that repeats any
+        job without rabbench.
     """
 
     name: str
@@ -146,3 +179,4 @@ class Backend:
     programs: Mapping[str, Callable[[], str | None]] = field(default_factory=dict, hash=False)
     validate: Callable[[Options], object] | None = None
     files: Sequence[str | os.PathLike[str]] = ()
+    reproducer: Callable[[ConicProgram, Settings], SolverCall] | None = None

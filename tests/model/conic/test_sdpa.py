@@ -1,9 +1,15 @@
+import shutil
+import sys
+
 import numpy as np
 import pytest
 
-from rabbench.model.conic.program import Affine, ConicProgram, MatrixInequality, Sign
-from rabbench.model.conic.sdpa import sdpa_text
+from rabbench.model.conic.program import Affine, Claim, ConicProgram, MatrixInequality, Sign
+from rabbench.model.conic.residuals import residuals
+from rabbench.model.conic.sdpa import run_on_sdpa_file, sdpa_text
+from rabbench.model.conic.standard import standard_form
 from tests.model.conic.csdp import csdp, needs_csdp
+from tests.model.conic.test_residuals import PROGRAM
 
 
 def test_a_tiny_program_is_written_in_full():
@@ -47,3 +53,56 @@ def test_complex_data_keep_their_sign_and_two_equalities_are_eliminated(tmp_path
 def test_a_program_that_the_writer_cannot_state_is_refused():
     with pytest.raises(ValueError, match="constant in the objective"):
         list(sdpa_text(ConicProgram({"t": Sign.FREE}, {}, Affine({"t": 1.0}, constant=1.0))))
+
+
+def test_the_variables_come_in_the_order_that_the_manual_gives():
+    cost = np.array([[1, 2 - 3j, 4 - 5j], [2 + 3j, 6, 7 - 8j], [4 + 5j, 7 + 8j, 9]])
+    program = ConicProgram({"t": Sign.NONPOSITIVE}, {"W": 3}, Affine({"t": -10.0}, {"W": cost}))
+    costs = np.array("".join(sdpa_text(program)).splitlines()[3].split(), float)
+    root = np.sqrt(2)
+    expected = [10, 1, 2 * root, 3 * root, 4 * root, 5 * root, 6, 7 * root, 8 * root, 9]
+    assert costs == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("dualised", [False, True])
+@pytest.mark.parametrize("solver", ["csdp", "sdpa"])
+def test_the_solution_of_either_program_is_read_with_all_its_digits(solver, dualised):
+    if not shutil.which(solver):
+        pytest.skip(f"{solver} is not installed")
+    form = standard_form(PROGRAM, equalities=False, dualised=dualised)
+    run = run_on_sdpa_file(form, [solver, "problem.dat-s", "solution.txt"])
+    assert max(residuals(PROGRAM, form.answer(Claim.SOLVED, run.x, run.y))) < 1e-6
+
+
+def solution_read(text):
+    """Of a form with one variable, a diagonal block of order 1, and a 2 × 2 block."""
+    lmi = MatrixInequality(-np.ones((2, 2)), {"t": np.eye(2)})
+    program = ConicProgram({"t": Sign.NONNEGATIVE}, {}, Affine({"t": 1.0}), lmis={"top": lmi})
+    form = standard_form(program, equalities=False)
+    run = run_on_sdpa_file(form, [sys.executable, "-S", "-c", ""], {"solution.txt": text})
+    return [None if part is None else part.tolist() for part in (run.x, run.y)]
+
+
+def test_a_solution_may_lack_either_part():
+    assert solution_read("xVec =\r\n{+2.0e+00}\r\nyMat =\r\nNOPRINT\r\n") == [[2], None]
+    assert solution_read("SDPA start at [noon]\n") == solution_read("") == [None, None]
+    both = "xVec = \n{2}\nyMat = \n{\n{0}\n{ {1,2 },\n {2,4 } }\n}\n main loop time = 1"
+    assert solution_read(both) == solution_read("2\n2 2 1 1 1\n2 2 1 2 2\n2 2 2 2 4")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Segmentation fault",
+        "1 2",
+        "2\n2 2 1",
+        "2\n2 3 1 1 1",
+        "2\n2 2 0 1 1",
+        "2\n2 1 1 2 1",
+        "xVec = {1, 2}",
+        "xVec = {2}\nyMat = {\n{0}\n{ {1,2 },",
+    ],
+)
+def test_a_damaged_solution_is_refused(text):
+    with pytest.raises(ValueError, match="neither CSDP's format nor SDPA's"):
+        solution_read(text)

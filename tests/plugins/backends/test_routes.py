@@ -1,7 +1,9 @@
 """Each habit of a modelling layer or solver that the adapters deal with."""
 
+import sys
 from dataclasses import replace
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from rabbench import InputError, Scene
 from rabbench.base.labels import Label
 from rabbench.formulations.compact import compact_program
 from rabbench.model.conic.residuals import residuals
+from rabbench.model.contracts.accuracy import Accuracy
 from rabbench.plugin import (
     Affine,
     ConicProgram,
@@ -21,7 +24,9 @@ from rabbench.plugin import (
 )
 from rabbench.plugins.backends import installed
 from rabbench.plugins.backends.cvxpy import routes as cvxpy_routes
+from rabbench.plugins.backends.direct import dsdp
 from rabbench.plugins.backends.picos import routes as picos_routes
+from rabbench.plugins.backends.tuned import tuned, tuned_tables
 from rabbench.plugins.choice import choose_backend
 from rabbench.plugins.registry import registry
 from rabbench.properties.conformance.odd_programs import odd_programs
@@ -203,3 +208,71 @@ def test_a_solver_that_searches_a_bounded_region_is_not_sure_of_infeasibility(ba
             judged(problem, formulation, registry().backends[references.installed(backend)]).verdict
             != "wrong"
         )
+
+
+def trace_program(cost, row):
+    """Minimise cost·tr(CX) over X ⪰ 0 with row·tr X ≥ 1, where C is positive definite."""
+    objective = Affine(matrices={"X": cost * np.array([[2, 1j], [-1j, 2]])})
+    limit = Affine(matrices={"X": row * EYE}, constant=-1.0)
+    return ConicProgram({}, {"X": 2}, objective, inequalities={"trace": limit})
+
+
+KINDS = {
+    "solved": PROGRAM,
+    "infeasible": trace_program(1, -1),
+    "unbounded": trace_program(-1, 1),
+}
+# These search a bounded region, so where they find no optimum they are not sure why.
+DOUBTFUL = {
+    "direct:sdpa": ["solved", "inexact-infeasible", "failed"],
+    "direct:dsdp": ["solved", "inexact", "inexact"],
+}
+
+
+@pytest.mark.parametrize(
+    ("backend", "options"),
+    [(name, {}) for name in references.CONIC_ROUTES]
+    + [
+        (name, {"dualised": dualised, "cost_scale": 1, "constant_scale": 1})
+        for name, dualised in product(references.DIRECT_ROUTES, (False, True))
+    ],
+)
+def test_each_kind_of_program_gets_its_own_status(backend, options):
+    claims = [answer_of(backend, program, **options).claim for program in KINDS.values()]
+    assert claims == DOUBTFUL.get(backend, list(KINDS))
+
+
+@pytest.mark.parametrize(("kind", "phase"), [("infeasible", "pUNBD"), ("unbounded", "dUNBD")])
+def test_sdpa_is_sure_once_an_objective_passes_its_bound(kind, phase):
+    plain = {"cost_scale": 1, "constant_scale": 1, "dualised": False}
+    answer = answer_of("direct:sdpa", KINDS[kind], **plain, lowerBound=-1e3, upperBound=1e3)
+    assert (answer.claim, answer.message) == (kind, f"SDPA says {phase}")
+
+
+@pytest.mark.parametrize("backend", ["cvxpy:scs", "direct:scs", "picos:qics"])
+def test_a_solver_that_fails_to_import_shows_why(backend, tmp_path, monkeypatch):
+    answer_of(backend, PROGRAM)
+    module = backend.partition(":")[2]
+    (tmp_path / f"{module}.py").write_text("raise ImportError('libgone.so: no such file')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, module)
+    assert "libgone.so" in rabbench.solve(PROBLEM, "lmi", backend).reason
+
+
+def test_dsdp_is_unavailable_where_the_wheel_lacks_it(tmp_path, monkeypatch):
+    spec = SimpleNamespace(submodule_search_locations=[str(tmp_path)])
+    monkeypatch.setattr(installed, "find_spec", lambda module: spec)
+    assert "has no DSDP" in dsdp.backend().unavailable
+
+
+def test_the_tuned_settings_follow_the_shape_and_the_tolerance(monkeypatch):
+    names = ("scalars", "scalars-high", "matrix", "matrix-high", "matrices")
+    monkeypatch.setitem(tuned_tables(), "made-up", {name: name for name in names})
+    shapes = [replace(PROGRAM, matrices=dict.fromkeys("XYZ"[:count], 2)) for count in (0, 1, 3)]
+
+    def chosen(*settings):
+        return [tuned("made-up", program, Settings(*settings)) for program in shapes]
+
+    assert chosen(Accuracy.MEDIUM.tolerance) == ["scalars", "matrix", "matrices"]
+    high = ["scalars-high", "matrix-high", "matrices"]
+    assert chosen(Accuracy.HIGH.tolerance) == chosen(1e-8, {"tolerance": 1e-11}) == high

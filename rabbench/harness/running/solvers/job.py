@@ -10,12 +10,18 @@ from rabbench.harness.results.record import JobRow, Row
 from rabbench.harness.running.job import Job, as_supervised, plain
 from rabbench.harness.running.labels import resolve
 from rabbench.harness.running.solvers.selection import Selected
-from rabbench.harness.running.solvers.task import SolverTask
+from rabbench.harness.running.solvers.task import Breakdown, Finished, SolverTask
 from rabbench.harness.running.warm_workers import WarmWorkers
 from rabbench.judge.assess import assess
 from rabbench.judge.assessment import Assessment, Verdict
 from rabbench.judge.attempt import Attempt
+from rabbench.judge.beamformer import usable_weights
 from rabbench.judge.known import KnownValues
+from rabbench.judge.verdict import WRONG_FACTOR
+from rabbench.model.conic.flaws import flaw_of
+from rabbench.model.conic.program import ConicAnswer, ConicProgram
+from rabbench.model.conic.residuals import residuals
+from rabbench.model.contracts.formulation import Exchange, Target
 from rabbench.plugins.choice import mismatch
 from rabbench.workers.messages import Fault
 
@@ -52,12 +58,20 @@ class SolverJob(Job[Selected]):
         """Its row if it is skipped, or ends with no answer."""
         return self._row(Assessment(verdict, reason))
 
-    def _judged(self, attempt: Attempt, known: KnownValues) -> Row:
+    def _judged(self, finished: Finished, known: KnownValues) -> Row:
+        attempt, blas = finished
         try:
+            assessment, formulation_failed = judged(attempt, known)
             timing = {name: plain(value) for name, value in vars(attempt.timing).items()}
-            # Repeats take the same steps.
-            trace = _columns(attempt.trace) if self.key.repeat == 0 else {}
-            row = self._row(assess(attempt, known), trace=trace, **timing)
+            row = self._row(
+                assessment,
+                **(timing if assessment.claim else {}),
+                # Repeats take the same steps.
+                trace=_columns(attempt.trace) if self.key.repeat == 0 else {},
+                blas=blas.name,
+                blas_optimised=blas.is_optimised,
+                formulation_failed=formulation_failed or None,
+            )
             # A plugin's stray type must not leave a line that cannot be read back.
             return Row.from_line(row.to_line())
         except Exception as error:
@@ -70,6 +84,41 @@ class SolverJob(Job[Selected]):
             backend=self.key.backend,
             set=self.problem.case.set,
         )
+
+
+def judged(attempt: Attempt, known: KnownValues) -> tuple[Assessment, bool]:
+    """The assessment, and whether the formulation failed though the backend had done its part."""
+    if isinstance(attempt.outcome, Breakdown):
+        cause = attempt.outcome.message
+        assessment = Assessment(Verdict.ERROR, f"The backend's answer was of no use: {cause}")
+    else:
+        cause, assessment = None, assess(attempt, known)
+    if assessment.verdict == Verdict.VERIFIED:
+        return assessment, False
+    for exchange in attempt.exchanges:
+        if flaw := flaw_of(exchange.program):
+            cause = flaw
+            break
+        # A backend must not escape its failure by giving an answer that breaks the formulation.
+        if not _is_fair_answer(exchange, attempt, known):
+            return assessment, False
+    if cause is None:
+        return assessment, False
+    return Assessment(Verdict.ERROR, f"The formulation failed, not the backend: {cause}"), True
+
+
+def _is_fair_answer(exchange: Exchange, attempt: Attempt, known: KnownValues) -> bool:
+    """Whether it is a feasible point, or a claim of infeasibility that nothing contradicts."""
+    program, answer = exchange.program, exchange.answer
+    if answer.claim.says_infeasible:
+        if exchange.room:
+            return exchange.room() <= attempt.accuracy.pass_mark
+        return known[Target.QMI].is_infeasible
+    if isinstance(program, ConicProgram) and isinstance(answer, ConicAnswer):
+        most = WRONG_FACTOR * attempt.accuracy.pass_mark
+        return answer.has_point and residuals(program, answer).primal <= most
+    weights = getattr(answer, "weights", None)
+    return answer.claim.says_solved and usable_weights(weights, attempt.problem.sensors) is not None
 
 
 @lru_cache(maxsize=2)

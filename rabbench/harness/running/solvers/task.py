@@ -1,24 +1,42 @@
 """A formulation on a backend, as a task for a worker."""
 
+import traceback
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from typing import NamedTuple
 
 from rabbench.beamforming.solving.solve import attempt
 from rabbench.harness.results.record import NO_BACKEND, Pair
-from rabbench.harness.running.labels import resolve
+from rabbench.harness.running.labels import backend_named, resolve
+from rabbench.harness.running.solvers.blas import Blas, blas_of, watching_libraries
 from rabbench.judge.attempt import Attempt
+from rabbench.model.conic.flaws import flaw_of
+from rabbench.model.conic.program import Claim
 from rabbench.model.contracts.accuracy import Accuracy
-from rabbench.model.contracts.formulation import Exchange
+from rabbench.model.contracts.backend import Answer, Backend, Program, Settings
+from rabbench.model.contracts.formulation import Exchange, Formulation, Outcome, Solver
 from rabbench.model.problems.problem import Problem
 from rabbench.model.problems.uncertainty import SET_NAMES
 from rabbench.model.simulation.scene import Scene
-from rabbench.plugins.choice import mismatch
+from rabbench.plugins.choice import Contestant, mismatch
 
 # QICS compiles some of its kernels only from this size, which is so the most that a warm-up needs.
 _WARM_UP_SENSORS = 10
 _SMALL_WARM_UP_SENSORS = 6
 # It runs on every backend, so a warm-up that fails with it is the backend's failure.
 _PROBE = "qmi"
+
+
+class Breakdown(Outcome):
+    """Stands for the outcome of a formulation that raised an error. The message says which."""
+
+
+class Finished(NamedTuple):
+    """What a worker sends back."""
+
+    attempt: Attempt
+    blas: Blas
 
 
 @dataclass(frozen=True)
@@ -29,6 +47,7 @@ class SolverTask:
     pair: Pair
     accuracy: Accuracy
     raw: bool
+    is_warm_up: bool = False
 
     @property
     def warm_up_size(self) -> int:
@@ -38,11 +57,20 @@ class SolverTask:
 
     def run(self) -> Attempt:
         """Solve, and judge nothing."""
-        return attempt(self.problem, *resolve(*self.pair), self.accuracy, raw=self.raw)
+        formulation, backend = self.contestants()
+        if backend:
+            formulation, backend = _with_faults_apart(formulation, backend)
+        with watching_libraries() if self.is_warm_up else nullcontext():
+            return attempt(self.problem, formulation, backend, self.accuracy, raw=self.raw)
 
-    def portable(self, result: Attempt) -> Attempt:
+    def contestants(self) -> tuple[Contestant[Formulation], Contestant[Backend] | None]:
+        """Those that the labels name."""
+        return resolve(*self.pair)
+
+    def portable(self, result: Attempt) -> Finished:
         """A formulation's `room` may be any function, so it is called now if the judge will ask."""
-        return replace(result, exchanges=tuple(map(_settled, result.exchanges)))
+        settled = replace(result, exchanges=tuple(map(_settled, result.exchanges)))
+        return Finished(settled, blas_of(backend_named(self.pair[1])))
 
     def warm_up(self) -> "SolverTask | None":
         """The same pair on a small problem, on the richest set that it takes."""
@@ -50,13 +78,45 @@ class SolverTask:
         for problem in (_warm_up_problem(self.warm_up_size, it) for it in reversed(SET_NAMES)):
             if not mismatch(*contestants, problem):
                 # A raw covariance or a high accuracy can keep a sound solver going for long.
-                return SolverTask(problem, self.pair, Accuracy.MEDIUM, raw=False)
+                return SolverTask(problem, self.pair, Accuracy.MEDIUM, raw=False, is_warm_up=True)
         return None
 
     def probe(self) -> "SolverTask | None":
         """A task that tries the backend alone."""
         backend = self.pair[1]
         return None if backend == NO_BACKEND else replace(self, pair=(_PROBE, backend))
+
+
+def _with_faults_apart(
+    formulation: Contestant[Formulation], backend: Contestant[Backend]
+) -> tuple[Contestant[Formulation], Contestant[Backend]]:
+    """The same two, but only the backend's errors are raised. The formulation's are an outcome."""
+    unanswered: list[Program] = []
+
+    def solve(program: Program, settings: Settings) -> Answer:
+        unanswered.append(program)
+        answer = backend.plugin.solve(program, settings)
+        if isinstance(answer, Answer):
+            unanswered.pop()
+        return answer
+
+    def run(problem: Problem, solver: Solver) -> Outcome:
+        try:
+            if isinstance(outcome := formulation.plugin.run(problem, solver), Outcome):
+                return outcome
+            raise TypeError(f"{formulation.plugin.name}'s run must return an Outcome")
+        except Exception as error:
+            flaw = flaw_of(unanswered[-1]) if unanswered else None
+            if isinstance(error, MemoryError) or (unanswered and not flaw):
+                raise
+            traceback.print_exc(limit=-3, chain=False)
+            cause = flaw or traceback.format_exception_only(error)[-1].strip()
+            return Breakdown(Claim.FAILED, message=cause)
+
+    return (
+        replace(formulation, plugin=replace(formulation.plugin, run=run)),
+        replace(backend, plugin=replace(backend.plugin, solve=solve)),
+    )
 
 
 @cache

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from importlib import import_module
 
 from rabbench.model.conic.program import ConicAnswer, ConicProgram
 from rabbench.model.contracts.backend import Backend, Settings
@@ -30,6 +31,8 @@ class _Route:
     def __call__(self, program: ConicProgram, settings: Settings) -> ConicAnswer:
         from rabbench.plugins.backends.cvxpy.model import solve_with_cvxpy
 
+        # cvxpy would hide why an import fails, and call the solver "not installed".
+        import_module(self.solver.module)
         defaults = {**self.solver.fixed, **tuned(self.name, program, settings)}
         options = solver_options(settings, self.types, self.solver.tolerances, defaults)
         return solve_with_cvxpy(program, self.solver.name, options)

@@ -65,4 +65,4 @@ def backend() -> Backend:
     found = DirectRoute(_DSDP, _call, takes_equalities=False).backend()
     if found.unavailable or has_submodule("cvxopt", "dsdp"):
         return found
-    return replace(found, unavailable="this build of cvxopt has no DSDP: install its wheel")
+    return replace(found, unavailable="this build of cvxopt has no DSDP; its wheel for Linux has")

@@ -9,7 +9,7 @@ from rabbench.base.errors import InputError
 from rabbench.model.conic.cones import Layout
 from rabbench.model.conic.program import ConicAnswer, ConicProgram
 from rabbench.model.conic.standard import StandardForm, standard_form
-from rabbench.model.contracts.backend import Backend, Options, Settings
+from rabbench.model.contracts.backend import Backend, Options, Settings, SolverCall
 from rabbench.plugins.backends.options import (
     TOLERANCE,
     OptionTypes,
@@ -39,12 +39,16 @@ class DirectRoute:
     more: OptionTypes = field(default_factory=dict)
 
     def __call__(self, program: ConicProgram, settings: Settings) -> ConicAnswer:
+        return self.prepare(program, settings).run()
+
+    def prepare(self, program: ConicProgram, settings: Settings) -> SolverCall:
+        """The form and the options, from the tuned settings and the user's."""
         self.validate(settings.options)
         defaults = {**self.solver.fixed, **tuned(f"direct:{self.name}", program, settings)}
         options = solver_options(settings, self._types, self.solver.tolerances, defaults)
         choices = {name: options.pop(name) for name in _FORM_OPTIONS if name in options}
         form = standard_form(program, self.layout, equalities=self.takes_equalities, **choices)
-        return self.call(form, options)
+        return SolverCall(self.call, form, options)
 
     @property
     def name(self) -> str:
@@ -71,6 +75,7 @@ class DirectRoute:
             unavailable=self.solver.unavailable,
             solver=self.solver.name,
             validate=self.validate,
+            reproducer=self.prepare,
         )
 
     @property
