@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rabbench.base.errors import InputError, unknown_name
+from rabbench.base.text import round_down, round_up
 from rabbench.base.text_output import csv_text, file_stems, require_own, write_text
 from rabbench.formulations.relaxation import relaxation_program
 from rabbench.harness.running.solvers.selection import select
@@ -19,6 +20,8 @@ VALUES = "values.csv"
 
 _SIGNATURE = "Written by rabbench export."
 _NAME_CHARACTERS = 100
+# As many as the files print, so that a bound is rounded only once, and outwards.
+_DIGITS = 12
 
 
 class Exported(NamedTuple):
@@ -53,12 +56,13 @@ def _names_in(suite: str) -> set[str]:
         return set()
 
 
-def choose_relaxations(names: Sequence[str]) -> list[Target]:
-    """The relaxations of these names, or both."""
+def choose_targets(names: Sequence[str], *, with_qmi: bool) -> list[Target]:
+    """The relaxations of these names, or all. The QMI has a proof, but no SDPA file."""
+    offered = tuple(Target) if with_qmi else RELAXATIONS
     for name in names:
-        if name not in RELAXATIONS:
-            raise unknown_name("relaxation", name, [str(target) for target in RELAXATIONS])
-    return [target for target in RELAXATIONS if target in names or not names]
+        if name not in offered:
+            raise unknown_name("relaxation", name, [str(target) for target in offered])
+    return [target for target in offered if target in names or not names]
 
 
 def export(
@@ -79,14 +83,17 @@ def export(
         problem = case.build()
         known, unit = KnownValues(problem), 1.0 if raw else problem.mean_power
         for target, file in files.items():
-            lower, upper = known[target].lower / unit, known[target].upper / unit
+            lower = round_down(known[target].lower / unit, _DIGITS)
+            upper = round_up(known[target].upper / unit, _DIGITS)
             line = Exported(file, case.name, target, case.set, case.sensors, upper, lower, unit)
             tightened = target == Target.TIGHTENED_LMI
             program = relaxation_program(problem.in_units_of(unit), tightened=tightened)
             write_text(folder / file, sdpa_text(program, _comments(line)))
             written.append(line)
             advance()
-    write_text(folder / VALUES, [csv_text(Exported._fields, written)])
+    # The unit keeps all its digits, so that a bound times it is still a bound.
+    lines = ([*line[:-1], repr(line.unit)] for line in written)
+    write_text(folder / VALUES, [csv_text(Exported._fields, lines)])
     return written
 
 
@@ -104,4 +111,4 @@ def _comments(line: Exported) -> Iterator[str]:
     else:
         yield f"optimal value: {line.value:.12g}"
         yield f"proved lower bound: {line.lower:.12g}"
-    yield f"unit: {line.unit:.12g} (multiply by it for the problem's own units)"
+    yield f"unit: {line.unit!r} (multiply by it for the problem's own units)"

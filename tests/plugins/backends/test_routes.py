@@ -238,6 +238,8 @@ DOUBTFUL = {
     ],
 )
 def test_each_kind_of_program_gets_its_own_status(backend, options):
+    # At its tightest, SDPA stops a step short of saying that it is done.
+    options = {**options, "tolerance": 1e-5}
     claims = [answer_of(backend, program, **options).claim for program in KINDS.values()]
     assert claims == DOUBTFUL.get(backend, list(KINDS))
 
