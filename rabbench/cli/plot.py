@@ -40,6 +40,7 @@ def plot(
     style: Annotated[
         str, _option("NAME", "screen, or ieee for a column of 3.5 inches.")
     ] = "screen",
+    x_label: Annotated[str | None, _option("TEXT", "The text beneath the axis.")] = None,
     plugins: PluginFiles = None,
 ) -> None:
     """Draw a figure from the results of evaluate.
@@ -66,6 +67,7 @@ def plot(
         average=average,
         run=run,
         style=style,
+        x_label=x_label,
         plugins=plugins or (),
         out=out,
     )

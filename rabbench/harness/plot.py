@@ -65,6 +65,7 @@ def plot(
     average: str = "db",
     run: int = 0,
     style: str = "screen",
+    x_label: str | None = None,
     plugins: PathLike | Iterable[PathLike] = (),
     out: PathLike | None = None,
 ) -> Figure:
@@ -100,6 +101,8 @@ def plot(
         Which draw a pattern is of.
     style : str, default "screen"
         "ieee" is 3.5 inches wide, with 8-point text, and has no title or bands of confidence.
+    x_label : str, optional
+        The text beneath the horizontal axis. The default is its usual name, or else its key.
     plugins : list of paths, optional
         The files of the methods and the scenario of a pattern, if they are not built in.
     out : path, optional
@@ -153,7 +156,7 @@ def plot(
     if missing and (wanted or not drawn):
         raise InputError(printable(f"Every run of {missing[0]} failed, so it has no curve."))
 
-    sheet = SHEETS[style]
+    sheet, picture = SHEETS[style], replace(picture, xlabel=str(x_label or picture.xlabel))
     # In a paper the caption says what was held, but the user must first learn what was chosen.
     is_titled = is_one_of_several or not sheet.for_print
     figure = (picture if is_titled else replace(picture, title="")).figure(sheet)

@@ -25,6 +25,7 @@ CSV_HEADINGS = ("method", "x", "y")
 _STANDARD_ERRORS = 1.96
 _MOST_MARKERS = 12
 _POINTS_AN_INCH = 72
+_DIGITS_ACROSS = 50
 # The legend's measures, in font sizes. A handle must be long enough to show its dashes.
 _HANDLE, _HANDLE_GAP, _COLUMN_GAP, _LEGEND_LINE = 3.0, 0.5, 1.0, 1.4
 
@@ -155,6 +156,8 @@ class Picture:
         if scale == "log":
             axes.set_xscale("log")
             _plain_powers(axes.xaxis, numbers)
+        elif _are_far_apart(numbers):
+            axes.set_xticks(numbers, [f"{x:g}".replace("-", "−") for x in numbers])
         else:
             is_whole = all(x % 1 == 0 for x in numbers)
             axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 3, 5, 10], integer=is_whole))
@@ -197,6 +200,12 @@ def _keywords(look: Look, sheet: Sheet) -> dict[str, Any]:
     }
 
 
+def _are_far_apart(numbers: Sequence[float]) -> bool:
+    """Whether each has room for a tick of its own."""
+    widest = max(len(f"{x:g}") for x in numbers) + 2
+    return bool(np.all(np.diff(sorted(numbers)) >= np.ptp(numbers) * widest / _DIGITS_ACROSS))
+
+
 def _plain_powers(axis: Any, values: Sequence[float]) -> None:
     """Ticks such as 0.01, since an exponent would be smaller than a journal allows."""
     is_narrow = max(values, default=1) < 100 * min(values, default=1)
@@ -224,8 +233,8 @@ def _wrapped(text: str, sheet: Sheet, margin: float) -> str:
 
 
 def _columns(labels: Sequence[str], sheet: Sheet) -> int:
-    """The most columns of the legend that fit across the figure."""
+    """The fewest columns that give the legend its fewest rows, and fit across the figure."""
     widths = [_width(label, sheet) + _HANDLE + _HANDLE_GAP + _COLUMN_GAP for label in labels]
-    counts = range(min(len(labels), 4), 1, -1)
-    fitting = (n for n in counts if sum(map(max, np.array_split(widths, n))) <= _room(sheet))
-    return next(fitting, 1)
+    counts = [n for n in range(2, 5) if n <= len(labels)]
+    fitting = [n for n in counts if sum(map(max, np.array_split(widths, n))) <= _room(sheet)]
+    return min(fitting, key=lambda columns: math.ceil(len(labels) / columns), default=1)

@@ -45,7 +45,9 @@ def pattern_picture(draw: Draw, beams: Mapping[str, tuple[Complex, Look]], title
         Mark("interferer", places[len(signal) :].tolist(), _INTERFERER),
     ]
     shown = [mark for mark in marks if mark.places]
-    return Picture(lines, xlabel, "Gain (dB), from the peak", title, shown, floor=_FLOOR_DB)
+    lowest = min(y or 0.0 for line in lines for _, y, _ in line.points)
+    floor = max(_FLOOR_DB, 10 * (lowest // 10) - 5)
+    return Picture(lines, xlabel, "Gain (dB), from the peak", title, shown, floor=floor)
 
 
 def _grid(start: int, stop: int, places: Real) -> Real:

@@ -7,14 +7,14 @@ from rabbench.base import style
 from rabbench.base.linalg import Real
 from rabbench.base.text import counted
 from rabbench.harness.report.figures.drawing import Line, Picture
-from rabbench.harness.report.figures.looks import DASHES, Look, method_looks
+from rabbench.harness.report.figures.looks import Look, method_looks
 from rabbench.harness.results.cells import Cell
 from rabbench.harness.scoring.sinr.board import SinrBoard
 from rabbench.harness.scoring.sinr.curves import SNAPSHOTS, SNR, Curves, Held, joined_labels
 from rabbench.harness.scoring.sinr.losses import CellScore, decibels_of_mean
 
 OPTIMUM = "optimum"
-OPTIMUM_LOOK = Look(style.INK, "_", dashes=DASHES[1])
+OPTIMUM_LOOK = Look(style.GREY, "_")
 
 _CHARGED = " (failures charged)"
 _AXES = {

@@ -19,7 +19,8 @@ from rabbench.harness.scoring.sinr.tables import SinrTable
 
 SIGNATURE = "% Written by rabbench. It needs \\usepackage{booktabs}."
 
-# What one page holds, and what the 345 points across the class `article` hold.
+# The width in points of the class `article`'s text, and the lines and rankings that its page holds.
+_NARROWEST = 345
 _MOST_LINES, _MOST_ACROSS = 28, 3
 # The points that the figures take, with all the gaps: of a whole table, and of one ranking among
 # several. The columns of names share the rest of the width.
@@ -102,21 +103,23 @@ def _floats(
 ) -> Iterator[str]:
     """The table, in as many floats as its length needs. A long name wraps."""
     names = sum(column.is_name for column in columns)
-    name = rf"p{{\dimexpr(\linewidth-{figures_width}pt)/{names}\relax}}"
+    # On a wider page, half of the extra room goes to the names, and half between the columns.
+    room = rf"0.5\linewidth{_NARROWEST // 2 - figures_width:+}pt"
+    name = rf"p{{\dimexpr({room})/{names}\relax}}"
     layout = "".join(name if column.is_name else "r" for column in columns)
     halves = [column.heading.partition(" ") for column in columns]
     for start in range(0, len(lines), _MOST_LINES):
         yield r"\begin{table*}"
         yield rf"\caption{{{'Continued.' if start else latex_text(caption)}}}"
         yield r"\centering\scriptsize\setlength{\tabcolsep}{2pt}"
-        yield rf"\begin{{tabular}}{{@{{}}{layout}@{{}}}}"
+        yield rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{layout}@{{}}}}"
         yield from (r"\toprule", *above)
         yield _line([latex_text(first) if second else "" for first, _, second in halves])
         yield _line([latex_text(second or first) for first, _, second in halves])
         yield r"\midrule"
         for line in lines[start : start + _MOST_LINES]:
             yield _line([_cell(column, column.text(line)) for column in columns])
-        yield from (r"\bottomrule", r"\end{tabular}", r"\end{table*}")
+        yield from (r"\bottomrule", r"\end{tabular*}", r"\end{table*}")
 
 
 def _cell(column: Column, text: str) -> str:

@@ -30,7 +30,7 @@ _SPARE_TIME = 1.25
 def key(tables: Iterable[SinrTable]) -> str:
     """What the figures and marks of these tables mean."""
     if any(it.is_partial for table in tables for it in table.standings):
-        return f"{KEY} {PARTIAL_MARK} marks a method that ran only some of the scenarios."
+        return f"{KEY} {PARTIAL_MARK} marks a method that ran only some of the cells."
     return KEY
 
 

@@ -2,9 +2,9 @@
 // stands out, and the curves that were chosen: #sinr?scenario=look&method=glc&show=glc&show=split.
 
 const LEGEND_LINE = 18;
+const OPTIMUM = { fill: "none", stroke: "#8c8c8c", "stroke-width": 1.75, "stroke-linecap": "round" };
 // The page's own styles do not go with a picture that is saved.
-const SAVED_STYLE = `text { font: 12px sans-serif; fill: #222 } .grid { stroke: #e4e4e4 }
-  .rule { stroke: #222; stroke-dasharray: 4 4 }`;
+const SAVED_STYLE = `text { font: 12px sans-serif; fill: #222 } .grid { stroke: #e4e4e4 }`;
 
 // An axis with ticks at multiples of 1, 2 or 5 times a power of ten.
 function linearAxis(values, label = "") {
@@ -63,7 +63,7 @@ function sinrPicture(chart, series, looks, width) {
   const path = chart.optimum.map(([at, sinr]) => `${x(at)} ${y(sinr)}`).join("L");
   const [at, sinr] = chart.optimum.at(-1);
   root.append(
-    svg("path", { class: "rule", fill: "none", d: `M${path}h0.1` }),
+    svg("path", { ...OPTIMUM, d: `M${path}h0.1` }),
     svg("text", { x: x(at) - 14, y: y(sinr) - 4, "text-anchor": "end" }, "optimum"),
   );
   root.setAttribute("aria-label", chart.title);
