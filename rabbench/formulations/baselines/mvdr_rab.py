@@ -1,5 +1,0 @@
-"""Moved."""
-
-from rabbench.formulations.baselines import MVDR_RAB
-
-__all__ = ["MVDR_RAB"]

@@ -1,5 +1,0 @@
-"""Moved."""
-
-from rabbench.formulations.baselines import SOCP
-
-__all__ = ["SOCP"]
