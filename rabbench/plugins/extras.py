@@ -79,12 +79,14 @@ class PluginObject:
 class Extras:
     """Plugin files and objects, in a form that can be pickled and sent to another machine.
 
-    Copies share a `key`, by which a process knows that it has loaded them already.
+    Copies share a `key`, by which a process knows that it has loaded them already. The original
+    holds what it `loaded` itself, so that this is freed with it, and any Octave process too.
     """
 
     files: tuple[File, ...] = field(default=(), compare=False)
     objects: tuple[PluginObject, ...] = field(default=(), compare=False)
     key: str = ""
+    loaded: Registry | None = field(default=None, compare=False, repr=False)
 
     @property
     def versions(self) -> dict[str, str]:
@@ -92,6 +94,13 @@ class Extras:
         return dict(
             [*(each.origin for each in self.files), *(each.origin for each in self.objects)]
         )
+
+    def registry(self) -> Registry:
+        """The installed plugins, and these."""
+        return self.loaded or (_load_copy(self) if self.key else installed())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(replace(self, loaded=None))
 
 
 NO_EXTRAS = Extras()
@@ -109,7 +118,7 @@ def using(extras: Extras) -> Iterator[Extras]:
 
     Raises `InputError` if one of them cannot be loaded.
     """
-    with activated(_loaded(extras) if extras.key else installed()):
+    with activated(extras.registry()):
         forget_aliases()
         token = _current.set(extras)
         try:
@@ -131,7 +140,7 @@ def with_plugins(
     current = current_extras()
     paths = [files] if isinstance(files, str | os.PathLike) else files or ()
     extras = _checked(current, _with_files(current.files, map(Path, paths)), current.objects)
-    choices, found = list(objects), _loaded(extras)
+    choices, found = list(objects), extras.registry()
     # A plugin's name, or a results folder's, may end in .m too.
     taken = {name for _, name in found.origins}
     named = [path for path, _ in filter(None, map(split_choice, choices))]
@@ -147,8 +156,7 @@ def _checked(before: Extras, files: tuple[File, ...], objects: tuple[PluginObjec
     if (files, objects) == (before.files, before.objects):
         return before
     extras = Extras(files, objects, uuid.uuid4().hex)
-    _loaded(extras)
-    return extras
+    return replace(extras, loaded=_load(extras))
 
 
 def _with_files(files: tuple[File, ...], paths: Iterable[Path]) -> tuple[File, ...]:
@@ -166,8 +174,7 @@ def _with_files(files: tuple[File, ...], paths: Iterable[Path]) -> tuple[File, .
     return tuple(by_name.values())
 
 
-@lru_cache(maxsize=8)
-def _loaded(extras: Extras) -> Registry:
+def _load(extras: Extras) -> Registry:
     """The user asked for each extra, so a fault in one is an error and not a warning."""
     found = installed().copy()
     known_failures = len(found.failures)
@@ -180,3 +187,6 @@ def _loaded(extras: Extras) -> Registry:
             "\n".join(f"In {each.origin.package}: {each.reason}." for each in failures)
         )
     return found
+
+
+_load_copy = lru_cache(maxsize=8)(_load)

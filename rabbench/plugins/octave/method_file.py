@@ -31,6 +31,7 @@ _SIGNATURE = re.compile(r"\W*function\b[^(]*\(?\s*(\w*)")
 _COMPUTED_CALL = re.compile(r"\b(eval|evalc|evalin)\b|\b(feval|str2func)\s*\(\s*[^'\"@\s]")
 _QUOTED = re.compile(r"(?=['\"]([^'\"\n]+)['\"])")
 _LOADED = re.compile(r"\bload\s+(?:-\S+\s+)*([^\s;,(]+)")
+_READS = re.compile(r"\b(load|importdata|\w*read\w*)\b")
 _WRITES = re.compile(r"\b(save|diary|\w*write\w*)\b|\bfopen\b.*['\"][wa][bt+]*['\"]")
 
 
@@ -116,7 +117,7 @@ class MethodFile:
         # Workers are killed and cannot tidy up, so all those of one run share one copy.
         copy = Path(tempfile.gettempdir(), f"rabbench-{self.reading}")
         draft = Path(tempfile.mkdtemp(prefix="rabbench-"))
-        for name in (*self.code, *self.data):
+        for name in (*self.code, *filter(_is_inside, self.data)):
             (draft / name).parent.mkdir(parents=True, exist_ok=True)
             if name in self.code:
                 (draft / name).write_bytes(self.code[name])
@@ -172,20 +173,24 @@ def _on_the_path(folder: Path, adds_folders: bool) -> Iterator[Path]:
 
 
 def _data_used_by(code: Mapping[str, bytes], folder: Path) -> tuple[str, ...]:
-    """The other files under the folder that the code names, but for those that it writes."""
+    """The files that the code reads by name, or names inside its folder, and never writes."""
     read: set[str] = set()
     written: set[str] = set()
     text = "\n".join(map(_text, code.values()))
     for line in re.split(r"[;\n]", text):
         names = [*_QUOTED.findall(line), *_LOADED.findall(line)]
+        names = [it for it in names if _is_inside(it) or _READS.search(line)]
         # As in fullfile(here, 'data', 'net.mat').
         names += [f"{first}/{second}" for first in names for second in names]
         (written if _WRITES.search(line) else read).update(names, (f"{it}.mat" for it in names))
     read.update(f"{word}.{kind}" for word in _NAME.findall(text) for kind in ("mex", "oct"))
     paths = {os.path.normpath(name) for name in read - written} - code.keys()
-    inside = (name for name in paths if not name.startswith(("/", "..")))
     # Path.is_file would raise for a quoted sentence that is too long to be a file's name.
-    return tuple(sorted(name for name in inside if os.path.isfile(folder / name)))  # noqa: PTH113
+    return tuple(sorted(name for name in paths if os.path.isfile(folder / name)))  # noqa: PTH113
+
+
+def _is_inside(name: str) -> bool:
+    return not os.path.normpath(name).startswith(("/", ".."))
 
 
 def _content(path: Path) -> bytes:

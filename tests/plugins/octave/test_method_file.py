@@ -13,6 +13,7 @@ import rabbench
 from rabbench.judge.truth import Truth
 from rabbench.plugin import SensorArray
 from rabbench.plugins.choice import choose_method
+from rabbench.plugins.extras import using, with_plugins
 from rabbench.plugins.octave.method_file import MethodFile
 from rabbench.plugins.octave.session import OctaveError
 from rabbench.plugins.registry import registry
@@ -175,6 +176,8 @@ def test_its_code_and_data_are_what_it_names(write, folder):
     body = "w = helper(csvread('table.csv')); % Not unused.\nload('cache.mat');"
     file = MethodFile.read(write(body))
     assert (sorted(file.code), file.data) == (used, ("net.mat", "table.csv"))
+    Path("above.mat").touch()
+    assert MethodFile.read(write("load('../above.mat');")).data == ("../above.mat",)
     assert "lib/added.m" in MethodFile.read(write("addpath lib; w = added();")).code
     assert "unused.m" in MethodFile.read(write("w = feval(options.name);")).code
 
@@ -188,6 +191,9 @@ def test_it_runs_the_code_as_it_was_read_and_octave_ends_with_it(write, folder, 
     assert pickle.loads(sent).weights(SEEN)[0] == 1
     shutil.rmtree(folder)
     assert pickle.loads(sent).weights(SEEN)[0] == 1
+    with using(with_plugins(EXAMPLES / "shrunk.m")):
+        choose_method("shrunk").plugin.weights(SEEN)
+        assert set(octaves()) - set(before)
     assert set(octaves()) <= set(before)
 
 
