@@ -58,11 +58,6 @@ class Positions:
         return sensor_rows(self.table, sensors)
 
 
-def read_positions(path: Path) -> np.ndarray:
-    """The table alone."""
-    return load_positions(path).table
-
-
 def load_positions(path: Path, unit: str | None = None) -> Positions:
     """The positions in any file of arrays. `unit` is the one that the user gave."""
     if unit is not None:

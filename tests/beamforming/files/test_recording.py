@@ -12,7 +12,7 @@ import scipy.sparse
 from numpy.lib import format as npy
 
 from rabbench.base.errors import InputError
-from rabbench.beamforming.files.positions import read_positions
+from rabbench.beamforming.files.positions import load_positions
 from rabbench.beamforming.files.recording import Reading, read_recording
 from tests.beamforming.files.samples import covariance, save_v73, snapshots
 from tests.cli.in_process import run
@@ -137,16 +137,16 @@ def test_geometry_is_not_taken_for_data(path, save):
     extras = read_recording(path).extras
     np.testing.assert_array_equal(extras["positions"], positions)
     assert extras["wavelength"].item() == 2
-    np.testing.assert_array_equal(read_positions(path), positions)
+    np.testing.assert_array_equal(load_positions(path).table, positions)
 
 
 def test_positions_follow_their_headings(path):
     path.write_text("id,North (m),East (m)\n7,1,0\n3,2,5\n4,3,0\n")
-    np.testing.assert_array_equal(read_positions(path), [[0, 1, 0], [5, 2, 0], [0, 3, 0]])
+    np.testing.assert_array_equal(load_positions(path).table, [[0, 1, 0], [5, 2, 0], [0, 3, 0]])
     for header in ("north,east,down", "lat,lon,alt"):
         path.write_text(f"{header}\n7,1,0\n3,2,5\n")
         with pytest.raises(InputError, match="not east, north and up"):
-            read_positions(path)
+            load_positions(path)
 
 
 def test_sensors_names_the_axis(path):
