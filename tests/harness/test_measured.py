@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from rabbench.plugins.scenarios.scenario_file import load_scenario
 from tests.cli.in_process import run
 from tests.references import gaussian
 
+FROZEN = Path(__file__).parents[1] / "fixtures" / "format-2" / "evaluate"
 ANGLES = np.arange(-60.0, 61, 10)
 LINE = 0.5 * np.arange(6)
 RESPONSES = SensorArray(LINE).steering(ANGLES).T + 0.05 * gaussian(np.random.default_rng(0), 13, 6)
@@ -93,7 +95,7 @@ def test_a_matlab_file_gives_the_same_draws(tmp_path, oned_as):
         ("", {"directions": np.c_[ANGLES, ANGLES]}, "directions must be M real angles"),
         ("", {"directions": ANGLES + 90}, r"from -90 to 90 degrees, .* place 7"),
         ("", {"positions": np.c_[LINE, LINE]}, "directions must be M × 2"),
-        ("", {"positions": LINE * np.inf}, "positions has"),
+        ("", {"positions": LINE + np.inf}, "positions has"),
         ("separation = 61", {}, r"too few places .* 61°: place 5 .* has 1 other "),
         ("interferer_count = 13\nseparation = 0", {}, "has 12 others"),
         ("interferer_count = -1", {}, "at least 0"),
@@ -102,7 +104,6 @@ def test_a_matlab_file_gives_the_same_draws(tmp_path, oned_as):
         ("errors.look = 1", {}, "look cannot be added"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:invalid value")
 def test_a_wrong_table_is_named(tmp_path, keys, changes, words):
     with pytest.raises(rabbench.InputError, match=words):
         load_scenario(written(tmp_path, keys, **changes))
@@ -165,6 +166,8 @@ def test_verify_lists_the_rows_as_unchecked_until_it_has_the_file(made, tmp_path
     for file in (path, written(tmp_path, responses=RESPONSES * (1 + 1e-13 * LINE))):
         done = run("verify", folder, "--scenario", file)
         assert (done.code, "unchecked" in done.out) == (0, False)
+    done = run("verify", folder, "--scenario", file.rename(tmp_path / "other.toml"))
+    assert (done.code, "no rows of" in done.err) == (2, True)
 
 
 @pytest.mark.parametrize(
@@ -203,7 +206,7 @@ def test_an_edited_row_is_found(made, tmp_path, edit, shows_without_the_file):
 
 @pytest.mark.parametrize("change", [{"group": "hard"}, {"table": [1.0]}])
 def test_a_cell_cannot_be_moved_to_another_ranking_or_out_of_the_check(tmp_path, change):
-    rabbench.evaluate(methods="mvdr", scenarios="look", snr=0, runs=2, out=tmp_path)
+    shutil.copytree(FROZEN, tmp_path, dirs_exist_ok=True)
     manifest = json.loads((tmp_path / "manifest.json").read_text())
     next(iter(manifest["cells"].values())).update(change)
     (tmp_path / "manifest.json").write_text(json.dumps(manifest))

@@ -1,10 +1,11 @@
 """Holds the rows of one cell against its truth, without the method."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
-from rabbench.base.errors import InputError, option
+from rabbench.base.errors import InputError, option, unknown_name
 from rabbench.harness.results.cells import Cell
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.manifest import Manifest
@@ -15,6 +16,7 @@ from rabbench.judge.assessment import Verdict
 from rabbench.judge.sinr import MOST_LOSS_DB
 from rabbench.judge.truth import Truth
 from rabbench.model.contracts.scenario import CUSTOM, Scenario
+from rabbench.plugins.scenarios.scenario_file import load_scenario
 
 _SLACK_DB = 2 * 10.0**-LOSS_DECIMALS
 # Beyond this loss, rounding decides what is left of the signal.
@@ -85,6 +87,17 @@ def unchecked(manifest: Manifest, given: Sequence[Scenario] = ()) -> dict[str, s
         for key, cell in manifest.cells.items()
         if cell.table and not known_scenario(cell, given)
     }
+
+
+def scenarios_for(manifests: Sequence[Manifest], files: Sequence[Path]) -> list[Scenario]:
+    """The scenarios of these files, each of which must be that of some cell."""
+    names = dict.fromkeys(cell.family for it in manifests for cell in it.cells.values())
+    given = [load_scenario(path) for path in files]
+    for path, scenario in zip(files, given, strict=True):
+        if scenario.name not in names:
+            error = unknown_name("scenario", scenario.name, names)
+            raise InputError(f"The results have no rows of {path}. {error}")
+    return given
 
 
 def _require_described(cell: Cell, scenario: Scenario) -> None:

@@ -49,8 +49,10 @@ def scenario_of(cell: Cell, given: Sequence[Scenario] = ()) -> Scenario:
 def known_scenario(cell: Cell, given: Sequence[Scenario] = ()) -> Scenario | None:
     """The scenario of a stored cell, if it can be drawn again with no plugin."""
     if cell.table:
-        found = next((it for it in given if it.name == cell.family), None)
-        if found and (difference := _difference(cell, found)):
+        named = [it for it in given if it.name == cell.family]
+        found = next((it for it in named if not _difference(cell, it)), None)
+        if named and not found:
+            difference = _difference(cell, named[0])
             raise InputError(f"The rows of {cell.family!r} were made with {difference}.")
     elif cell.recipe:
         found = scenario_from_recipe(cell.recipe)
