@@ -13,6 +13,7 @@ from rabbench.cli.terminal import console
 
 
 def compare(
+    context: typer.Context,
     files: Annotated[
         list[Path] | None, typer.Argument(metavar="PROBLEM.npz", help="Problem files.")
     ] = None,
@@ -66,27 +67,7 @@ def compare(
     The same command with the same --out runs only what is missing. The exit status is 0 once every
     job has a verdict, whatever the verdicts.
     """
-    results = rabbench.compare(
-        files or (),
-        suite=suite,
-        sets=sets or (),
-        problems=problems or (),
-        formulations=formulations or (),
-        backends=backends or (),
-        plugins=plugins or (),
-        accuracy=accuracy,
-        raw=raw,
-        sweep=sweep,
-        repeats=repeats,
-        seed=seed,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-        jobs=jobs,
-        scheduler=scheduler,
-        out=out,
-        rerun=rerun or (),
-        dry_run=dry_run,
-    )
+    results = rabbench.compare(**shared.typed(context))
     if not dry_run:
         from rabbench.harness.report.terminal.solvers import print_summary
 

@@ -14,9 +14,12 @@ from rabbench.cli.terminal import console
 
 
 def evaluate(
+    context: typer.Context,
     methods: Annotated[
         list[str] | None,
-        names("--method", "A method, in place of all. Options go as 'NAME[key=value]'."),
+        names(
+            "--method", "A method or a .m file, in place of all. Options go as 'NAME[key=value]'."
+        ),
     ] = None,
     scenarios: Annotated[
         list[str] | None,
@@ -68,27 +71,19 @@ def evaluate(
     folder also gets sinr.csv, a LaTeX table and the curves as PDF. The same command with the same
     --out runs only what is missing.
     """
+    from rabbench.base.labels import Label
     from rabbench.base.validation import numbers
 
-    counts = () if snapshots is None else numbers(option("snapshots"), snapshots)
-    results = rabbench.evaluate(
-        methods=methods or (),
-        scenarios=scenarios or (),
-        plugins=plugins or (),
-        vary=vary or (),
-        snr=numbers(option("snr"), snr),
-        snapshots=[int(it) if it.is_integer() else it for it in counts],  # type: ignore[misc]
-        runs=runs,
-        seed=seed,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-        jobs=jobs,
-        scheduler=scheduler,
-        out=out,
-        rerun=rerun or (),
-        dry_run=dry_run,
-    )
+    arguments = shared.typed(context)
+    if "snr" in arguments:
+        arguments["snr"] = numbers(option("snr"), snr)
+    if snapshots is not None:
+        counts = numbers(option("snapshots"), snapshots)
+        arguments["snapshots"] = [int(it) if it.is_integer() else it for it in counts]
+    results = rabbench.evaluate(**arguments)
     if not dry_run:
         from rabbench.harness.report.terminal.sinr import print_sinr_summary
 
-        print_sinr_summary(results.path, console(), [*(plugins or ()), *map(Path, scenarios or ())])
+        choices = map(Label.name_in, [*(methods or ()), *(scenarios or ())])
+        files = [*(plugins or ()), *map(Path, choices)]
+        print_sinr_summary(results.path, console(), files)

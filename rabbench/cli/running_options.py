@@ -1,7 +1,7 @@
 """The options that `compare` and `evaluate` share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -29,10 +29,19 @@ Rerun = Annotated[
     list[str] | None,
     typer.Option(
         metavar="VERDICT",
-        help="Run again the selected jobs that have this verdict, such as timeout or error; or "
-        "those that are stale, from an older version; or all. The old rows are kept. Repeatable.",
+        help="Run again the folder's jobs that have this verdict, such as timeout or error; or "
+        "those that are stale, from an older version; or all. Other flags narrow the selection. "
+        "The old rows are kept. Repeatable.",
     ),
 ]
 DryRun = Annotated[
     bool, typer.Option("--dry-run", help="Show the plan, and run and write nothing.")
 ]
+
+
+def typed(context: typer.Context) -> dict[str, Any]:
+    """The arguments that the user gave. A rerun takes the others from its folder."""
+    sources = {name: context.get_parameter_source(name) for name in context.params}
+    return {
+        name: context.params[name] for name, it in sources.items() if it and it.name != "DEFAULT"
+    }

@@ -7,11 +7,9 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from rabbench.base.errors import InputError, option, unknown_name
+from rabbench.base.errors import InputError, option
 from rabbench.base.text import parse_size
-from rabbench.harness.results.manifest import MANIFEST, Conditions, Manifest
-from rabbench.harness.running.progress import ALL, STALE
-from rabbench.judge.assessment import Verdict
+from rabbench.harness.results.manifest import Conditions
 from rabbench.model.contracts.accuracy import Accuracy
 
 MOST_JOBS_AT_ONCE = 1024
@@ -56,21 +54,3 @@ def conditions_of(
     except InputError as error:
         raise InputError(f"{option('memory_limit')} {error}") from None
     return Conditions(Accuracy(accuracy), bool(raw), float(time_limit), memory)
-
-
-def rerun_of(rerun: str | Iterable[str], out: object) -> tuple[str, ...]:
-    """The verdicts to run again. There must be a folder to run them in."""
-    words, known = listed(rerun), [*map(str, Verdict), STALE, ALL]
-    for word in words:
-        if word not in known:
-            raise unknown_name(f"value of {option('rerun')}", word, known)
-    if words and out is None:
-        raise InputError(f"{option('rerun')} needs {option('out')}, the folder that has the rows.")
-    return tuple(sorted(set(map(str, words))))
-
-
-def folder_to_rerun(rerun: object, out: object) -> Manifest | None:
-    """What the folder of a rerun holds. Its contents stand in for the defaults of a first run."""
-    if not rerun or out is None or not ((path := path_of("out", out)) / MANIFEST).is_file():
-        return None
-    return Manifest.read(path)

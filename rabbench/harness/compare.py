@@ -4,21 +4,18 @@ import math
 from collections.abc import Iterable
 from pathlib import Path
 
-from rabbench.base.errors import InputError, option
 from rabbench.harness.arguments import (
     MOST_JOBS_AT_ONCE,
     PathLike,
     conditions_of,
-    folder_to_rerun,
     listed,
     path_of,
-    rerun_of,
     whole_number,
 )
 from rabbench.harness.execution import caution, execute, shared_flags
 from rabbench.harness.load_results import Results
+from rabbench.harness.rerun import folder_to_rerun, pairs_again, rerun_of, with_the_folders_settings
 from rabbench.harness.results.commands import Flags, command_line
-from rabbench.harness.results.manifest import Manifest
 from rabbench.harness.results.record import MOST_REPEATS, Pair
 from rabbench.harness.running.labels import backend_named
 from rabbench.harness.running.solvers.plan import SolverPlan, choose_pairs, sweep_pairs
@@ -26,9 +23,11 @@ from rabbench.harness.running.solvers.selection import select
 from rabbench.model.contracts.backend import Backend
 from rabbench.model.contracts.formulation import Formulation
 from rabbench.model.contracts.suite import Suite
+from rabbench.plugins.choice import choose_backend, choose_formulation
 from rabbench.plugins.extras import using, with_plugins
 
 
+@with_the_folders_settings
 def compare(
     files: PathLike | Iterable[PathLike] = (),
     *,
@@ -97,8 +96,8 @@ def compare(
     rerun : str or list of str, optional
         Run again the selected jobs that have these verdicts. "stale" means those that an older
         version of their contestant made, and "all" means every one. The old rows are kept. Only a
-        rerun may have longer limits than its folder. What it does not name is taken from the
-        folder, in place of the defaults.
+        rerun may have longer limits than its folder. The selection and the settings are the
+        folder's, and whatever is named narrows them. An interrupted rerun goes on where it stopped.
     dry_run : bool, default False
         Print the plan, and run and write nothing.
 
@@ -125,12 +124,18 @@ def compare(
     formulations, backends = listed(formulations), listed(backends)
     plugin_files = [path_of("plugins", each) for each in listed(plugins)]
     with using(with_plugins(plugin_files, [*formulations, *backends, suite])):
-        pairs = choose_pairs(formulations, backends)
-        if earlier := folder_to_rerun(rerun, out):
-            pairs = _already_run(pairs, earlier, formulations, backends)
-            suite = (
-                path_of("out", out) if suite is None and not paths and earlier.problems else suite
+        earlier = folder_to_rerun(rerun, out)
+        is_all_named = formulations and backends and (paths or suite is not None)
+        if earlier and earlier.problems:
+            pairs = pairs_again(
+                earlier,
+                [choose_formulation(each).label for each in formulations],
+                named := [choose_backend(each).label for each in backends],
             )
+            was_swept = [it for _, it in pairs if it in earlier.swept and it not in named]
+            suite = path_of("out", out) if suite is None and not paths else suite
+        else:
+            pairs, was_swept = choose_pairs(formulations, backends), []
         swept = sweep_pairs(pairs) if sweep else []
         for name in _without_tolerance(pairs) if sweep else ():
             caution(f"{name} has no option called tolerance, so it is not swept.")
@@ -143,7 +148,8 @@ def compare(
             seed=whole_number("seed", seed, least=-math.inf),
             jobs=whole_number("jobs", jobs, most=MOST_JOBS_AT_ONCE),
             rerun=rerun_of(rerun, out),
-            swept=tuple(dict.fromkeys(backend for _, backend in swept)),
+            within=earlier.runs if earlier and not is_all_named else (),
+            swept=tuple(dict.fromkeys([*was_swept, *(backend for _, backend in swept)])),
         )
         for item in plan.problems:
             for twin in item.twins:
@@ -161,23 +167,6 @@ def compare(
         }
         command = command_line("compare", flags, conditions, [path.name for path in paths])
         return execute(plan, out, command, scheduler, dry_run=dry_run)
-
-
-def _already_run(
-    pairs: list[Pair], earlier: Manifest, formulations: list[object], backends: list[object]
-) -> list[Pair]:
-    """Where a rerun names no formulation or no backend, it brings in none that the folder lacks."""
-    known = [{pair[side] for run in earlier.runs for pair in run.pairs} for side in (0, 1)]
-    kept = [
-        it
-        for it in pairs
-        if (formulations or it[0] in known[0]) and (backends or it[1] in known[1])
-    ]
-    if not kept:
-        raise InputError(
-            f"Say what to run again, with {option('formulation')} and {option('backend')}."
-        )
-    return kept
 
 
 def _without_tolerance(pairs: list[Pair]) -> list[str]:

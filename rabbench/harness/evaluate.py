@@ -1,6 +1,7 @@
 """`rabbench.evaluate`."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from rabbench.base import validation
@@ -9,14 +10,19 @@ from rabbench.harness.arguments import (
     MOST_JOBS_AT_ONCE,
     PathLike,
     conditions_of,
-    folder_to_rerun,
     listed,
     path_of,
-    rerun_of,
     whole_number,
 )
 from rabbench.harness.execution import execute, shared_flags
 from rabbench.harness.load_results import Results
+from rabbench.harness.rerun import (
+    cells_again,
+    folder_to_rerun,
+    methods_again,
+    rerun_of,
+    with_the_folders_settings,
+)
 from rabbench.harness.results import commands
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.running.cells.draws import MOST_SNR_DB
@@ -27,16 +33,18 @@ from rabbench.harness.scoring.sinr.board import SinrBoard
 from rabbench.model.contracts.method import Method
 from rabbench.model.contracts.scenario import Scenario
 from rabbench.plugins.extras import using, with_plugins
-from rabbench.plugins.registry import registry
+
+_USUAL_SNRS = (-10, 0, 10, 20, 30)
 
 
+@with_the_folders_settings
 def evaluate(
     *,
-    methods: Iterable[str | Method] = (),
+    methods: Iterable[PathLike | Method] = (),
     scenarios: Iterable[PathLike | Scenario] = (),
     plugins: PathLike | Iterable[PathLike] = (),
     vary: Mapping[str, Any] | Sequence[str] = (),
-    snr: float | Iterable[float] = (-10, 0, 10, 20, 30),
+    snr: float | Iterable[float] = _USUAL_SNRS,
     snapshots: int | Iterable[int] = (),
     runs: int = 20,
     seed: int = 0,
@@ -59,7 +67,7 @@ def evaluate(
     ----------
     methods : list of str or Method, optional
         The default is every method. A name may have options, as in "qmi[set=A3]", and may be a
-        formulation's.
+        formulation's, or the path of a .m file, which GNU Octave runs.
     scenarios : list of str, path or Scenario, optional
         Names, groups such as "hard", TOML files or objects. A name or a file may have options, as
         in "look[inr_db=20]". The default is the standard scenarios, and a plugin's of no group.
@@ -102,20 +110,22 @@ def evaluate(
     runs, seed = whole_number("runs", runs), whole_number("seed", seed, least=0)
     plugin_files = [path_of("plugins", each) for each in listed(plugins)]
     with using(with_plugins(plugin_files, [*methods, *scenarios])):
-        if (earlier := folder_to_rerun(rerun, out)) and earlier.cells:
-            ran = {pair[0] for run in earlier.runs for pair in run.pairs}
-            drawn = {cell.scenario for cell in earlier.cells.values()}
-            methods = methods or [name for name in registry().methods if name in ran]
-            scenarios = scenarios or [name for name in registry().scenarios if name in drawn]
         labels = [label for label, _ in choose_methods(methods)]
+        if (earlier := folder_to_rerun(rerun, out)) and earlier.cells:
+            labels = methods_again(earlier, labels if methods else [])
+            snrs = [] if snr is _USUAL_SNRS else snrs
+            select = partial(cells_again, earlier)
+        else:
+            select = partial(select_cells)
         sweep = Sweep.of(vary, labels)
         plan = CellPlan(
-            select_cells(scenarios, snrs, counts, runs, seed, sweep),
+            select(scenarios, snrs, counts, runs, seed, sweep),
             choose_methods(sweep.methods()),
             conditions,
             seed=seed,
             jobs=whole_number("jobs", jobs, most=MOST_JOBS_AT_ONCE),
             rerun=rerun_of(rerun, out),
+            within=earlier.runs if earlier and not (methods and scenarios) else (),
         )
         flags: commands.Flags = {
             "--method": labels if methods else [],

@@ -34,6 +34,8 @@ def execute(
         raise InputError(
             f"That is {len(plan):,} jobs, and a results folder holds at most {MOST_JOBS:,}."
         )
+    if not len(plan):
+        raise InputError(f"None of the jobs in {folder} fits that selection.")
     has_rows = folder is not None and (folder / MANIFEST).exists()
     if plan.rerun and not has_rows:
         raise InputError(f"{option('rerun')} needs results to run again, and {folder} has none.")

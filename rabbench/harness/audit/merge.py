@@ -13,6 +13,7 @@ from rabbench.base.errors import InputError, option
 from rabbench.harness.audit.merged_rows import Joined, Taken, join
 from rabbench.harness.results.cells import cell_objection
 from rabbench.harness.results.folder import ROWS, ResultsFolder, stored_problem
+from rabbench.harness.results.history import KnownDraws
 from rabbench.harness.results.manifest import Manifest, name_apart
 from rabbench.harness.results.record import JobRow
 from rabbench.harness.running.labels import own_packages
@@ -90,6 +91,7 @@ def merge(sources: Sequence[ResultsFolder]) -> Merge:
         for key, entry in source.manifest.problems.items()
         if entry.name != manifest.problems[key].name
     }
+    KnownDraws(row for source in sources for row in source.history.rows)
     joined = join([list(_taken(source, manifest, disputed)) for source in sources])
     return Merge(sources, manifest, joined, renamed)
 

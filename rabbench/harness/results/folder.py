@@ -103,12 +103,12 @@ class ResultsFolder:
         """The command that repeats a job. RESULTS stands for this folder, where that is needed."""
         return commands.repeating(self.manifest, row, self.limits(row))
 
-    def retry_command(self, rows: Sequence[JobRow], verdict: str, folder: str = "RESULTS") -> str:
+    def retry_command(self, rows: Sequence[JobRow], verdict: str, folder: str = "RESULTS", files: Sequence[Path] = ()) -> str:
         """The command that runs again, in this folder, those of the rows that have the verdict.
 
         The rows are one contestant's. `folder` is what the command calls this folder.
         """
-        return commands.retrying(self.manifest, rows, verdict, folder)
+        return commands.retrying(self.manifest, rows, verdict, folder, files)
 
 
 def open_folders(paths: Iterable[Path]) -> list[ResultsFolder]:

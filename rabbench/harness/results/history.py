@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Generic, TypeVar
 
+from rabbench.base.errors import InputError
 from rabbench.harness.results.manifest import Manifest
+from rabbench.harness.results.numeric_fingerprints import draws_difference
 from rabbench.harness.results.record import JobKey, JobRow, Pair
 
 AnyRow = TypeVar("AnyRow", bound=JobRow)
@@ -62,3 +64,32 @@ class History(Generic[AnyRow]):
                 for later in attempts[index + 1 :]
             )
         ]
+
+
+class KnownDraws:
+    """The draws that each cell's rows were made on. No cell may rank rows of two different ones."""
+
+    def __init__(self, rows: Iterable[JobRow] = ()) -> None:
+        self._by_cell: dict[str, Sequence[float]] = {}
+        for row in rows:
+            self.add(row)
+
+    def add(self, row: JobRow) -> None:
+        """Take in a row, or raise an InputError if it saw other draws than its cell's."""
+        if row.draws:
+            self._by_cell.setdefault(row.fingerprint, row.draws)
+            self.require(row.fingerprint, row.suite, row.draws)
+
+    def require(self, fingerprint: str, scenario: str, draws: Sequence[float]) -> None:
+        """Raise an InputError unless these are the cell's draws, or it has none yet."""
+        if difference := draws_difference(self._by_cell.get(fingerprint, ()), draws):
+            raise changed_scenario(scenario, difference)
+
+
+def changed_scenario(scenario: str, difference: str) -> InputError:
+    """The refusal of a scenario that does not draw as it did."""
+    return InputError(
+        f"The scenario {scenario!r} has changed: its draws differ in {difference}. Methods are "
+        "ranked only on the same draws, so undo the change, give the scenario a new name, or use "
+        "another folder."
+    )

@@ -153,11 +153,6 @@ class Manifest:
     format: int = 1
 
     @property
-    def is_evaluation(self) -> bool:
-        """Whether its jobs are methods on cells, and not solvers on problems."""
-        return bool(self.cells)
-
-    @property
     def row_type(self) -> type[Row] | type[CellRow]:
         """The kind of row that the folder holds."""
         return CellRow if self.cells else Row

@@ -49,8 +49,9 @@ class JobKey(NamedTuple):
 class JobRow:
     """What a job was, how it ended, what it cost, and what it ran with."""
 
-    # The command that makes such rows.
+    # The command that makes such rows, and its flags that name a contestant.
     COMMAND: ClassVar[str]
+    FLAGS: ClassVar[tuple[str, ...]]
     # The fields that open a line. They and the promised ones are written even as null, and any
     # other is left out where it has no value.
     FIRST: ClassVar[tuple[str, ...]] = ()
@@ -62,6 +63,8 @@ class JobRow:
     suite: str
     sensors: int
     fingerprint: str
+    # A few numbers that tell a cell's draws from any others. rabbench 0.2 wrote none.
+    draws: tuple[float, ...] = ()
     repeat: int = 0
     # Attempt n supersedes the same job's attempt n − 1, which stays in the file.
     attempt: int = 0
@@ -137,6 +140,7 @@ class Row(JobRow, Assessment):
     """A formulation on a backend and one problem, with the judge's assessment."""
 
     COMMAND = "compare"
+    FLAGS = ("--formulation", "--backend")
     FIRST = ("problem", "formulation", "backend", "repeat", "verdict", "reason", "seconds")
     PROMISED = (
         "objective",
@@ -194,6 +198,7 @@ class CellRow(JobRow):
     """A method on every run of one cell. `suite` is the scenario, and `seconds` covers all runs."""
 
     COMMAND = "evaluate"
+    FLAGS = ("--method",)
     FIRST = ("problem", "method", "verdict", "reason", "seconds")
 
     method: str
@@ -201,8 +206,6 @@ class CellRow(JobRow):
     snapshots: int
     # The mean of the best possible SINR, in dB.
     optimum_db: float | None = None
-    # A few numbers that tell these draws from any others. rabbench 0.2 wrote none.
-    draws: tuple[float, ...] = ()
     # Each run's loss in dB, or None where it gave no usable weights. Empty if no run finished.
     losses: tuple[float | None, ...] = ()
     # Where the job was cut short, the mean time of the runs that it had finished.

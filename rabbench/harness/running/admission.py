@@ -12,7 +12,7 @@ from rabbench.harness.results.history import Version
 from rabbench.harness.results.manifest import Machine, Manifest
 from rabbench.harness.results.record import Pair, pair_in_words
 from rabbench.harness.running.plan import Plan
-from rabbench.harness.running.progress import STALE, Progress
+from rabbench.harness.running.progress import STALE, Bookmark, Progress
 from rabbench.harness.running.schedule import Schedule
 
 _LIMITS = ("time_limit", "memory_limit")
@@ -26,6 +26,7 @@ class Admitted:
     plan: Plan[Any]
     progress: Progress
     schedule: Schedule
+    bookmark: Bookmark
     warnings: list[str]
 
 
@@ -39,16 +40,19 @@ def admit(
     manifest = results.manifest
     try:
         _require_comparable(manifest, plan)
-        plan = plan.fitted_to(manifest)
+        plan = plan.fitted_to(results)
     except InputError as error:
         raise InputError(f"Cannot add to {results.path}: {error}") from None
-    progress = Progress(plan, manifest, results.all_rows(), versions)
+    bookmark = Bookmark(results.path, plan)
+    progress = Progress(plan, manifest, results.all_rows(), versions, began := bookmark.read())
     plan = replace(plan, pairs=[pair for pair in plan.pairs if pair not in progress.held])
     schedule = Schedule(plan, progress)
     warnings = list(_about_versions(progress))
+    if began is not None:
+        warnings.append("This rerun was interrupted, and goes on where it stopped.")
     if schedule:
         warnings += _about_machines(manifest, machines)
-    return Admitted(plan, progress, schedule, list(map(printable, warnings)))
+    return Admitted(plan, progress, schedule, bookmark, list(map(printable, warnings)))
 
 
 def _require_comparable(manifest: Manifest, plan: Plan[Any]) -> None:

@@ -2,9 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from rabbench.harness.results.history import Version, version_of
+from rabbench.harness.results.fingerprints import digest
+from rabbench.harness.results.history import KnownDraws, Version, version_of
 from rabbench.harness.results.manifest import Machine, Manifest
 from rabbench.harness.results.record import JobKey, JobRow, Pair
 from rabbench.harness.running.job import Subject
@@ -30,7 +33,8 @@ class Progress:
     """A job is stale if its row was made by another version of its contestant than `versions` has.
 
     `upgraded` has the contestants that this run takes to the new version, and `held` those that it
-    leaves alone, since a board never mixes two versions of one contestant.
+    leaves alone, since a board never mixes two versions of one contestant. Where a rerun
+    was interrupted, it `began` after so many of the rows, and the later ones are its own work.
     """
 
     def __init__(
@@ -39,6 +43,7 @@ class Progress:
         manifest: Manifest,
         rows: Iterable[JobRow],
         versions: Mapping[str, str],
+        began: int | None = None,
     ) -> None:
         own = {pair: plan.own_packages(pair) for pair in plan.pairs}
         self.installed = {pair: version_of(names, versions) for pair, names in own.items()}
@@ -46,7 +51,13 @@ class Progress:
         # The kind of machine on which each problem last ran.
         self.kinds: dict[str, object] = {}
         self._last: dict[JobKey, _Last] = {}
+        self._draws = KnownDraws()
+        self.rows_before, redone = 0, set()
         for row in rows:
+            if began is not None and self.rows_before >= began:
+                redone.add(row.key)
+            self.rows_before += 1
+            self._draws.add(row)
             if machine := manifest.machines.get(row.machine):
                 self.kinds[row.fingerprint] = machine.kind
             if row.contestant in own:
@@ -64,6 +75,7 @@ class Progress:
         selected = [key for key in selected if key.contestant not in absent]
         stale = {key for key in selected if self._is_stale(key)}
         asked = {key for key in selected if {ALL, self._last[key].verdict} & {*plan.rerun}}
+        asked -= redone
         changed = {pair for pair, it in self.newest.items() if it != self.installed[pair]}
         willing = {*plan.pairs} - absent if {ALL, STALE} & {*plan.rerun} else set()
         willing |= {key.contestant for key in asked}
@@ -88,7 +100,8 @@ class Progress:
         return self._last[key].attempt + 1 if key in self._again else None
 
     def note(self, row: JobRow, machine: Machine) -> None:
-        """Take in a new row."""
+        """Take in a new row, or raise an InputError if it cannot stand with the others."""
+        self._draws.add(row)
         self.kinds[row.fingerprint] = machine.kind
         self._note_ceiling(row.key, _summary(row, ()))
 
@@ -111,3 +124,27 @@ class Progress:
 
 def _summary(row: JobRow, version: Version) -> _Last:
     return _Last(row.attempt, row.verdict, version, row.series, row.sensors)
+
+
+class Bookmark:
+    """A file that says, until a rerun has finished, how many rows its folder had when it began."""
+
+    def __init__(self, folder: Path, plan: Plan[Any]) -> None:
+        problems = sorted(item.fingerprint for item in plan.problems)
+        asked = plan.rerun, problems, sorted(plan.pairs), plan.repeats, plan.conditions.in_words()
+        self._path = folder / f".rerun-{digest(asked)}"
+
+    def read(self) -> int | None:
+        """That number, if the same rerun was interrupted."""
+        with suppress(OSError, ValueError):
+            return int(self._path.read_text())
+        return None
+
+    def place(self, rows: int) -> None:
+        """Note where the rerun begins, unless it has begun already."""
+        if self.read() is None:
+            self._path.write_text(str(rows))
+
+    def remove(self) -> None:
+        """The rerun has finished."""
+        self._path.unlink(missing_ok=True)

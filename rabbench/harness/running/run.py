@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from rabbench.base.errors import InputError, option
 from rabbench.harness.results.history import Version, version_of
-from rabbench.harness.results.manifest import Manifest, Run
+from rabbench.harness.results.manifest import Manifest
 from rabbench.harness.results.record import JobKey, JobRow, Pair
 from rabbench.harness.results.writer import open_writer
 from rabbench.harness.running.admission import admit
@@ -76,6 +76,8 @@ def run_plan(
             plan.store(writer.results.path)
             writer.revise(_entered(plan, writer.results.manifest, command, scheduler is not None))
         writer.mend_last_line()
+        if schedule and plan.rerun:
+            admitted.bookmark.place(progress.rows_before)
 
         def rows() -> Iterator[JobRow]:
             first: dict[Pair, Version] = dict(progress.newest)
@@ -86,6 +88,7 @@ def run_plan(
                     writer.revise(replace(writer.results.manifest, format=2))
                 writer.append(row, job.machine)
                 yield row
+            admitted.bookmark.remove()
 
         yield Running(writer.results.path, len(plan), len(schedule), rows())
 
@@ -166,22 +169,22 @@ def _pool(
 
 def _entered(plan: Plan[Any], manifest: Manifest, command: str, cluster: bool) -> Manifest:
     own, longer = plan.conditions, plan.conditions != manifest.conditions
-    run = Run(
-        command=command,
-        problems=tuple(item.fingerprint for item in plan.problems),
-        pairs=tuple(plan.pairs),
-        repeats=plan.repeats,
-        seed=plan.seed,
-        jobs=plan.jobs,
-        cluster=cluster,
-        started=datetime.now(UTC).isoformat(timespec="seconds"),
-        time_limit=own.time_limit if longer else None,
-        memory_limit=own.memory_limit if longer else None,
-        rerun=plan.rerun,
-    )
     manifest = replace(
         manifest,
         plugins=manifest.plugins | plan.extras.versions,
         format=2 if longer else manifest.format,
     )
-    return plan.entered_in(manifest, run)
+    for grid in plan.grids:
+        run = replace(
+            grid,
+            command=command,
+            seed=plan.seed,
+            jobs=plan.jobs,
+            cluster=cluster,
+            started=datetime.now(UTC).isoformat(timespec="seconds"),
+            time_limit=own.time_limit if longer else None,
+            memory_limit=own.memory_limit if longer else None,
+            rerun=plan.rerun,
+        )
+        manifest = plan.entered_in(manifest, run)
+    return manifest

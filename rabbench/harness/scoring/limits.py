@@ -51,5 +51,4 @@ def held_to(limits: Limits, results: ResultsFolder, row: AnyRow) -> AnyRow:
     else:
         return row
     reason = f"it passed the board's limit of {limit}; with more, its verdict was {row.verdict}"
-    emptied: dict[str, Any] = {"losses": ()} if isinstance(row, CellRow) else {}
-    return replace(row, verdict=verdict, reason=reason, **emptied)
+    return replace(row, verdict=verdict, reason=reason)

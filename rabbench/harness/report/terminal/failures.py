@@ -23,10 +23,7 @@ _MOST_REASON = 160
 def print_failures(
     results: ResultsFolder, rows: Sequence[JobRow], console: Console, files: Sequence[Path]
 ) -> None:
-    """A line for each failing contestant, with its commonest reason, and how to retry.
-
-    A folder knows only the names of plugin files. `files` has the paths that the user typed.
-    """
+    """A line for each failing contestant, with its commonest reason, and how to retry."""
     found = [failure for failure in failures(rows) if failure.failed]
     if not found:
         return
@@ -39,10 +36,7 @@ def print_failures(
     by_verdict = grouped(found, lambda failure: failure.verdict)
     for verdict in [it for it in by_verdict if it not in _JUDGED] or [*by_verdict][:1]:
         own = [row for failure in by_verdict[verdict] for row in failure.rows]
-        command = results.retry_command(own, verdict, str(results.path))
-        for file in files:
-            name, typed = shlex.quote(file.name), shlex.quote(str(file))
-            command = command.replace(f" {name} ", f" {typed} ")
+        command = results.retry_command(own, verdict, str(results.path), files)
         console.print(Text(f"To retry: {printable(command)}", "dim"), soft_wrap=True)
 
 

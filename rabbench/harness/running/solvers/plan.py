@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
-from rabbench.harness.results.folder import stored_problem
+from rabbench.harness.results.folder import ResultsFolder, stored_problem
 from rabbench.harness.results.manifest import BackendEntry, Manifest, Run
 from rabbench.harness.results.record import NO_BACKEND, Pair, Row
 from rabbench.harness.running.labels import backend_named, own_packages, resolve
@@ -60,16 +60,17 @@ class SolverPlan(Plan[Selected]):
             return "no kind of program in common"
         return None
 
-    def fitted_to(self, manifest: Manifest) -> Self:
+    def fitted_to(self, results: ResultsFolder) -> Self:
         """In one folder a problem keeps its first name, and a name its first problem."""
-        return replace(self, problems=[_as_known(item, manifest) for item in self.problems])
+        return replace(self, problems=[_as_known(item, results.manifest) for item in self.problems])
 
     def entered_in(self, manifest: Manifest, run: Run) -> Manifest:
         """With its problems, the versions of its suites, and its backends."""
         suites = {item.suite: item.edition for item in self.problems if item.edition}
         backends = filter(None, (backend_named(pair[1]) for pair in self.pairs))
+        swept = tuple(it for it in self.swept if any(it in pair for pair in run.pairs))
         return replace(
-            manifest.with_run(replace(run, swept=self.swept, suites=suites)),
+            manifest.with_run(replace(run, swept=swept, suites=suites)),
             problems={it.fingerprint: it.entry for it in self.problems} | manifest.problems,
             backends=manifest.backends
             | {

@@ -102,8 +102,11 @@ def _suite_members(text: str) -> list[Selected]:
         return _members(suites[text], suites[text].version)
     if text and (path / MANIFEST).is_file():
         results = ResultsFolder.open(path)
+        growing = {name for name, suite in suites.items() if suite.growing}
         members = [
-            Selected(results.case(key), key, entry.suite, entry.suite_version)
+            Selected(
+                results.case(key), key, entry.suite, entry.suite_version, entry.suite in growing
+            )
             for key, entry in results.manifest.problems.items()
         ]
         if members:
