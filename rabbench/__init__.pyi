@@ -7,6 +7,7 @@ from .harness.compare import compare
 from .harness.draws import draws
 from .harness.evaluate import evaluate
 from .harness.load_results import Results, load_results
+from .harness.plot import plot
 from .judge.assessment import Status
 from .judge.certificate import Certificate, certify
 from .model.arrays.line import LineArray
@@ -36,6 +37,7 @@ __all__ = [
     "evaluate",
     "load_problem",
     "load_results",
+    "plot",
     "save_problem",
     "solve",
 ]

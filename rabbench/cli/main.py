@@ -21,6 +21,7 @@ from rabbench.cli.evaluate import evaluate
 from rabbench.cli.example import example
 from rabbench.cli.export import export
 from rabbench.cli.merge import merge
+from rabbench.cli.plot import plot
 from rabbench.cli.plugins import plugins
 from rabbench.cli.publish import publish
 from rabbench.cli.simulate import simulate
@@ -53,7 +54,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _command in (
-    *(example, solve, certify, compare, evaluate, check, simulate),
+    *(example, solve, certify, compare, evaluate, plot, check, simulate),
     *(publish, verify, merge, diff, export, plugins),
 ):
     app.command(cls=_Command)(_command)

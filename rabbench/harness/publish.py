@@ -15,6 +15,7 @@ from rabbench.base.style import PALETTE
 from rabbench.base.text import counted, format_size, printable
 from rabbench.base.text_output import csv_text, require_own, write_text
 from rabbench.harness import kinds
+from rabbench.harness.audit.exact import board_note
 from rabbench.harness.report import columns, words
 from rabbench.harness.report.notes import conditions_in_words, notes, repetition_in_words
 from rabbench.harness.report.sinr import files as sinr_files
@@ -61,6 +62,7 @@ def publish(folders: Sequence[ResultsFolder], out: Path, *, is_checked: bool) ->
     """Write the site of these results folders, and touch no other file in `out`.
 
     Unless the folders are known to have been verified, the page says that they are not.
+    If they are, their known values are proved here, so that no folder can merely claim a proof.
     """
     require_own_site(out)
     for results in folders:
@@ -80,6 +82,7 @@ def publish(folders: Sequence[ResultsFolder], out: Path, *, is_checked: bool) ->
         "sections": sections,
         "sinr_sections": sinr_sections,
         "is_checked": is_checked,
+        "proved": {it.anchor: board_note(it.board) for it in sections if is_checked},
     }
     texts = {
         PAGE: _render("index.html", **shown, data=_data(sections, sinr_sections)),

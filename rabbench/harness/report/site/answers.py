@@ -7,7 +7,7 @@ from rabbench.base.text import printable
 from rabbench.harness.report.site.sections import Section
 from rabbench.harness.report.site.sinr_section import SinrSection
 from rabbench.harness.report.words import decibels, duration
-from rabbench.harness.scoring.sinr.tables import MethodStanding
+from rabbench.harness.scoring.sinr.tables import MAIN_RANKINGS, MethodStanding
 from rabbench.harness.scoring.solvers import Standing
 
 _MOST_ANSWERS = 4
@@ -37,18 +37,25 @@ def solver_answers(section: Section) -> list[Answer]:
 
 
 def method_answers(section: SinrSection) -> Iterator[Answer]:
-    """The first on the first table, the first that proves a gain, and the first of other people."""
-    placed = [it for table in section.board.tables[:1] for it in table.standings if it.place]
-    fields = {
-        "the most SINR": placed,
-        "with a proved gain": [it for it in placed if it.entry.proves_gain],
-        "not our own": [it for it in placed if not it.entry.own],
-    }
-    named = set()
-    for purpose, field in fields.items():
-        if field and field[0].method not in named:
-            named.add(field[0].method)
-            yield _method(purpose, field[0])
+    """The first of each main ranking. Of the first ranking, also the first that proves a gain, and
+    the first of other people.
+    """
+    board = section.board
+    main = [it for it in board.side_by_side if it.ranking in MAIN_RANKINGS] or board.rankings[:1]
+    fields = [(f"{table.ranking} scenarios", table.standings) for table in main]
+    for table in main[:1]:
+        others = {
+            "with a proved gain": [it for it in table.standings if it.entry.proves_gain],
+            "not our own": [it for it in table.standings if not it.entry.own],
+        }
+        fields += [
+            (f"{table.ranking}, {purpose}", field)
+            for purpose, field in others.items()
+            if field and field[0] is not table.standings[0]
+        ]
+    for purpose, field in fields:
+        if field[0].place:
+            yield _method(printable(purpose), field[0])
 
 
 def _solver(purpose: str, standing: Standing, more: str = "") -> Answer:
@@ -58,6 +65,8 @@ def _solver(purpose: str, standing: Standing, more: str = "") -> Answer:
 
 def _method(purpose: str, standing: MethodStanding) -> Answer:
     figures = f"{decibels(standing.mean_loss)} dB below the optimum{_tie(standing)}"
+    if standing.is_partial:
+        figures += ", on only some of them"
     whose = ", our own" if standing.entry.own else ""
     return Answer(purpose, printable(standing.method), figures + whose)
 

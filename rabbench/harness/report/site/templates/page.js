@@ -23,10 +23,7 @@ function makeSortable(table) {
 function prepare(article, board) {
   prepared.add(article);
   article.querySelectorAll(".sortable").forEach(makeSortable);
-  if (board.curves) {
-    board.methods.forEach(lookOf);
-    return prepareHeatMap(article);
-  }
+  if (board.curves) return prepareHeatMap(article);
   const list = new JobList(article.querySelector(".jobs"), board.jobs);
   for (const button of article.querySelectorAll("[data-filter]")) {
     const [name, ranking] = [button.textContent, button.closest(".ranking")];
