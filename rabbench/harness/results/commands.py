@@ -3,8 +3,8 @@
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-
 from pathlib import Path
+
 from rabbench.base.labels import Label
 from rabbench.harness.results.manifest import Conditions, Manifest
 from rabbench.harness.results.record import NO_BACKEND, JobRow

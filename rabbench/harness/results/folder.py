@@ -103,7 +103,13 @@ class ResultsFolder:
         """The command that repeats a job. RESULTS stands for this folder, where that is needed."""
         return commands.repeating(self.manifest, row, self.limits(row))
 
-    def retry_command(self, rows: Sequence[JobRow], verdict: str, folder: str = "RESULTS", files: Sequence[Path] = ()) -> str:
+    def retry_command(
+        self,
+        rows: Sequence[JobRow],
+        verdict: str,
+        folder: str = "RESULTS",
+        files: Sequence[Path] = (),
+    ) -> str:
         """The command that runs again, in this folder, those of the rows that have the verdict.
 
         The rows are one contestant's. `folder` is what the command calls this folder.

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Generic
+from typing import Generic
 
 from rabbench.base.text import format_size
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.history import AnyRow
-from rabbench.harness.results.record import CellRow
 from rabbench.judge.assessment import Verdict
 from rabbench.workers.supervisor import Limits
 
