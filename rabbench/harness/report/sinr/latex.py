@@ -5,9 +5,8 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from rabbench.harness.report.columns import Column
+from rabbench.harness.report.columns import PLACE, Column
 from rabbench.harness.report.sinr.columns import (
-    BRIEF_COLUMNS,
     MEAN_REGRET,
     SINR_COLUMNS,
     columns_across,
@@ -22,10 +21,9 @@ SIGNATURE = "% Written by rabbench. It needs \\usepackage{booktabs}."
 # The width in points of the class `article`'s text, and the lines and rankings that its page holds.
 _NARROWEST = 345
 _MOST_LINES, _MOST_ACROSS = 28, 3
-# The points that the figures take, with all the gaps: of a whole table, and of one ranking among
-# several. The columns of names share the rest of the width.
-_FIGURES_WIDTH, _BRIEF_WIDTH = 216, 60
-_LONGEST_WORD = 12
+_GAP = 4
+# The points that characters take in the tables' type, rounded up. Any other takes the last.
+_WIDTHS = {" .,:[]ijl": 2.4, "frst-()": 3.2, "0123456789*–abcdeghknopquvxyz_": 4.3, "": 8.2}
 _UNKNOWN = "U+"
 
 _ESCAPES = (
@@ -64,7 +62,7 @@ def latex_tables(board: SinrBoard) -> str:
             it for it in SINR_COLUMNS if it != MEAN_REGRET and (has_failures or not it.is_alarming)
         ]
         caption = f"{table_title(table)}. {conditions} {key([table])}"
-        lines += _floats(caption, columns, table.standings, _FIGURES_WIDTH)
+        lines += _floats(caption, columns, table.standings)
     return "\n".join(lines) + "\n"
 
 
@@ -85,57 +83,68 @@ def _character(character: str) -> str:
 
 
 def _across(tables: Sequence[SinrTable], conditions: str) -> Iterator[str]:
-    span = len(BRIEF_COLUMNS)
-    names = (rf"\multicolumn{{{span}}}{{c}}{{{latex_text(it.ranking)}}}" for it in tables)
-    rules = (rf"\cmidrule(l){{{2 + n * span}-{1 + (n + 1) * span}}}" for n in range(len(tables)))
+    """It has no room for the places, which the whole tables give."""
+    columns = [it for it in columns_across(tables) if it.heading != PLACE.heading]
+    span = (len(columns) - 1) // len(tables)
+    names = (rf"\multicolumn{{{span}}}{{l}}{{{latex_text(it.ranking)}}}" for it in tables)
+    rules = (rf"\cmidrule{{{2 + n * span}-{1 + (n + 1) * span}}}" for n in range(len(tables)))
     caption = f"{'; '.join(map(table_title, tables))}. {conditions} {key(tables)}"
-    above = [_line(["", *names]), "".join(rules)]
-    width = _BRIEF_WIDTH * len(tables)
-    return _floats(caption, columns_across(tables), lines_across(tables), width, above)
+    return _floats(caption, columns, lines_across(tables), [_line(["", *names]), "".join(rules)])
 
 
 def _floats(
-    caption: str,
-    columns: Sequence[Column],
-    lines: Sequence[Any],
-    figures_width: int,
-    above: Sequence[str] = (),
+    caption: str, columns: Sequence[Column], lines: Sequence[Any], above: Sequence[str] = ()
 ) -> Iterator[str]:
-    """The table, in as many floats as its length needs. A long name wraps."""
-    names = sum(column.is_name for column in columns)
+    """The table, in as many floats as its length needs. Names wrap in the room that is left."""
+    figures = _GAP * len(columns) + sum(
+        max(map(_width, [*column.heading.split(" ", 1), *map(column.text, lines)]))
+        for column in columns
+        if not column.is_name
+    )
+    # The first name is the method's, which has a larger share than a cell's.
+    first_name = next(column for column in columns if column.is_name)
+    shares = {it: 1.3 if it is first_name else float(it.is_name) for it in columns}
+    parts = {it: share / sum(shares.values()) for it, share in shares.items()}
+    rooms = {it: part * (_NARROWEST - figures) for it, part in parts.items()}
     # On a wider page, half of the extra room goes to the names, and half between the columns.
-    room = rf"0.5\linewidth{_NARROWEST // 2 - figures_width:+}pt"
-    name = rf"p{{\dimexpr({room})/{names}\relax}}"
-    layout = "".join(name if column.is_name else "r" for column in columns)
+    layout = "".join(
+        rf"p{{\dimexpr{part / 2:.3f}\linewidth{rooms[it] - part / 2 * _NARROWEST:+.1f}pt}}"
+        if part
+        else "r"
+        for it, part in parts.items()
+    )
     halves = [column.heading.partition(" ") for column in columns]
     for start in range(0, len(lines), _MOST_LINES):
         yield r"\begin{table*}"
         yield rf"\caption{{{'Continued.' if start else latex_text(caption)}}}"
-        yield r"\centering\scriptsize\setlength{\tabcolsep}{2pt}"
+        yield rf"\centering\scriptsize\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}"
         yield rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{layout}@{{}}}}"
         yield from (r"\toprule", *above)
         yield _line([latex_text(first) if second else "" for first, _, second in halves])
         yield _line([latex_text(second or first) for first, _, second in halves])
         yield r"\midrule"
         for line in lines[start : start + _MOST_LINES]:
-            yield _line([_cell(column, column.text(line)) for column in columns])
+            yield _line([_cell(it.text(line), room) for it, room in rooms.items()])
         yield from (r"\bottomrule", r"\end{tabular*}", r"\end{table*}")
 
 
-def _cell(column: Column, text: str) -> str:
-    if not column.is_name:
+def _cell(text: str, room: float) -> str:
+    """A figure has no `room` of its own. A name may break between its options, and a part that is
+    still too wide anywhere, as a last resort.
+    """
+    if not room:
         return latex_text(text)
-    words = re.split(r"([ -])", unicodedata.normalize("NFC", text))
-    return rf"\raggedright {''.join(map(_breakable, words))}"
+    cell = r"\raggedright "
+    for part in re.split(r"(?=\[)|(?<=[ ,=-])", unicodedata.normalize("NFC", text)):
+        can_break = cell[-1] in " -" or not part.strip()
+        between = r"\penalty999{}" if _width(part.strip()) > room else ""
+        cell += ("" if can_break else r"\allowbreak{}") + between.join(map(latex_text, part))
+    return cell
 
 
-def _breakable(word: str) -> str:
-    """A word may break between its options, and a long part of it anywhere, as a last resort."""
-    parts = []
-    for part in filter(None, re.split(r"(?=\[)|(?<=[,=.])", word)):
-        is_long = len(part) > _LONGEST_WORD or _UNKNOWN in latex_text(part)
-        parts.append((r"\penalty999 " if is_long else "").join(map(latex_text, part)))
-    return r"\allowbreak{}".join(parts)
+def _width(text: str) -> float:
+    shown = "".join(each if _UNKNOWN not in (it := latex_text(each)) else it for each in text)
+    return sum(next(w for some, w in _WIDTHS.items() if each in some or not some) for each in shown)
 
 
 def _line(cells: Sequence[str]) -> str:
