@@ -1,6 +1,6 @@
 """The built-in methods, in the order of the listings."""
 
-from rabbench.plugins.methods import capon, reconstruction, split, worst_case
+from rabbench.plugins.methods import capon, guarded, reconstruction, split, worst_case
 
 METHODS = (
     capon.DELAY_AND_SUM,
@@ -20,4 +20,5 @@ METHODS = (
     worst_case.QMI,
     split.SPLIT,
     split.SPLIT_QMI,
+    guarded.GUARDED,
 )

@@ -17,6 +17,8 @@ _STEP = {1: 0.25, 2: 2.0}
 _STEP_TIMES_APERTURE = {1: 3.0, 2: 15.0}
 # Sensors × directions in the largest grid, which then takes 500 MB.
 MOST_GRID = 3e7
+# So many pairs of directions are compared at once.
+_PAIRS_AT_ONCE = 2**21
 # Each zoom looks at this many points to either side, and is this much finer than the last.
 _ZOOM, _ZOOMS = 5, 3
 # A direction is passed over once less than this share of its vector is still unexplained.
@@ -94,7 +96,7 @@ def degrees_outside(array: SensorArray, sector: Sector, directions: Real) -> Rea
     A direction also counts as near if its steering vector is, as in a grating lobe.
     """
     inside, vectors = grid(array, sector)
-    cosines = np.clip(_units(inside).T @ _units(directions), -1, 1)
+    cosines = np.clip(unit_vectors(inside).T @ unit_vectors(directions), -1, 1)
     by_angle = np.degrees(np.arccos(cosines.max(axis=0)))
 
     likeness = np.abs(vectors.conj().T @ responses(array, directions)) / array.sensors
@@ -110,15 +112,25 @@ def degrees_outside(array: SensorArray, sector: Sector, directions: Real) -> Rea
     return np.where(apart > step_of(array) * math.sqrt(len(directions)) / 2, apart, 0.0)
 
 
-def _units(directions: Real) -> Real:
+def unit_vectors(directions: Real) -> Real:
+    """A column towards each direction. A line runs along the first axis."""
     return unit_vector(directions[0], directions[1] if len(directions) > 1 else 0.0)
+
+
+@lru_cache(maxsize=8)
+def outside_sector(array: SensorArray, sector: Sector) -> Complex:
+    """The steering vectors of the whole sky's grid, but for those of the sector."""
+    directions, vectors = grid(array, sky_of(array))
+    pairs = directions.shape[1] * grid(array, sector)[0].shape[1]
+    blocks = np.array_split(directions, 1 + pairs // _PAIRS_AT_ONCE, axis=1)
+    return vectors[:, np.concatenate([degrees_outside(array, sector, it) for it in blocks]) > 0]
 
 
 @lru_cache(maxsize=8)
 def grating_lobe(array: SensorArray, look: Direction) -> Real | None:
     """A direction far from `look` that the array cannot tell from it, if there is one."""
     directions, vectors = grid(array, sky_of(array))
-    offsets = _units(directions) - _units(np.reshape(look, (-1, 1)))
+    offsets = unit_vectors(directions) - unit_vectors(np.reshape(look, (-1, 1)))
     phases = 2 * np.pi * (array.positions @ offsets[: array.positions.shape[1]])
     likeness = np.abs(array.steering(look).conj() @ vectors) / array.sensors
     # Inside the main lobe, the phases across the array stay within a radian or so.

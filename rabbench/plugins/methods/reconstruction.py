@@ -39,14 +39,14 @@ def _scan(array: SensorArray, sector: Sector) -> tuple[Complex, Complex]:
     return array.steering(angles[~inside]), array.steering(angles[inside])
 
 
-def _summed(vectors: Complex, inverse_powers: Real) -> Complex:
+def summed(vectors: Complex, inverse_powers: Real) -> Complex:
     """Σ ddᴴ·power."""
     return (vectors / inverse_powers) @ vectors.conj().T
 
 
 def _by_capon(vectors: Complex, inverse: Complex) -> Complex:
     """Σ ddᴴ/(dᴴR⁻¹d), with `inverse` for R⁻¹."""
-    return _summed(vectors, np.sum(vectors.conj() * (inverse @ vectors), axis=0).real)
+    return summed(vectors, np.sum(vectors.conj() * (inverse @ vectors), axis=0).real)
 
 
 def _inverse(observation: Observation) -> Complex:
@@ -91,7 +91,7 @@ def _max_entropy(observation: Observation, options: Options) -> Complex:
     """Q⁻¹Pâ, where Q sums ddᴴ/|dᴴR⁻¹e₁|² outside Θ, and P sums it inside."""
     first = _inverse(observation)[:, 0]
     rebuilt, signal = (
-        _summed(vectors, np.abs(first.conj() @ vectors) ** 2)
+        summed(vectors, np.abs(first.conj() @ vectors) ** 2)
         for vectors in _scan(observation.array, observation.sector)
     )
     return np.asarray(np.linalg.solve(rebuilt, signal @ observation.steering), complex)
@@ -119,7 +119,7 @@ def _urglq(observation: Observation, options: Options) -> Complex:
     angles = _interferers(observation)[:, None] + _REACH * _NODES
     vectors = observation.array.steering(angles.ravel())
     heard = np.sum(vectors.conj() * np.linalg.solve(cleaned, vectors), axis=0).real
-    rebuilt = identity + _summed(vectors, least * heard / np.tile(_REACH * _WIDTHS, len(angles)))
+    rebuilt = identity + summed(vectors, least * heard / np.tile(_REACH * _WIDTHS, len(angles)))
     powers, basis = np.linalg.eigh(rebuilt)
     powers = np.maximum(powers, 1)
     steering = _corrected_steering(presumed, rebuilt, powers**2, basis * np.sqrt(powers), 1.0)

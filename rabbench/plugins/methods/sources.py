@@ -13,6 +13,8 @@ _ABOVE_NOISE = 1.3
 _FAR_ABOVE_NOISE = 10.0
 # Stands in for an unknown number of snapshots.
 USUAL_SNAPSHOTS_PER_SENSOR = 10
+_LEVEL_STEPS = 2
+_BEYOND_CHANCE_L = 3.0
 
 
 class Sources(NamedTuple):
@@ -21,6 +23,12 @@ class Sources(NamedTuple):
     basis: Complex
     powers: Real
     noise: float
+
+    @classmethod
+    def of(cls, amplitudes: Complex) -> "Sources":
+        """The sources whose covariance is AAᴴ, for the columns A, in noise of power 1."""
+        basis, sizes, _ = np.linalg.svd(amplitudes, full_matrices=False)
+        return cls(basis, sizes**2, 1.0)
 
     def covariance_along(self, vectors: Complex) -> Complex:
         """The covariance of the waveforms, if the sources have these K steering vectors."""
@@ -43,6 +51,30 @@ def find_sources(covariance: Complex, snapshots: int | None) -> Sources:
     count = int(np.cumprod((height > _ABOVE_NOISE) | is_hidden).sum())
     powers = np.maximum(values[:count] - noise[count], SINGULAR * values[0])
     return Sources(vectors[:, :count], powers, float(noise[count]))
+
+
+def noise_levels(covariance: Complex, snapshots: int, count: int) -> Real:
+    """Each sensor's noise power over the mean, where equal powers would mean `count` sources.
+
+    A noisy sensor passes for a source, so unequal powers are believed if they need fewer sources.
+    """
+    sensors = len(covariance)
+    identity, equal = np.eye(sensors), np.ones(sensors)
+    if count < 2 or snapshots <= 2 * sensors:
+        return equal
+    # The first guess is the power that the other sensors cannot predict.
+    inverse = np.linalg.inv(covariance / covariance.trace().real + SINGULAR * identity)
+    levels = 1 / inverse.diagonal().real
+    for _ in range(_LEVEL_STEPS):
+        whitened = covariance / np.sqrt(np.outer(levels, levels))
+        found = find_sources(whitened, snapshots)
+        if len(found.powers) >= count:
+            return equal
+        away = identity - found.basis @ found.basis.conj().T
+        left = (away @ whitened @ away).diagonal().real / found.noise
+        levels = levels * np.maximum(left, SINGULAR) / np.maximum(away.diagonal().real, SINGULAR)
+    is_chance = np.log(levels).var() * (snapshots - count) < _BEYOND_CHANCE_L
+    return equal if is_chance else np.asarray(levels / levels.mean())
 
 
 def estimate_noise_power(covariance: Complex, snapshots: int | None) -> float:

@@ -43,7 +43,7 @@ from rabbench.plugins.methods.from_formulation import (
 from rabbench.plugins.methods.needs import cannot_locate
 from rabbench.plugins.methods.sources import Sources, find_sources
 
-_MARGIN = {"margin": 3.5}
+MARGIN = {"margin": 3.5}
 _SETS = ("A2", "A3", "A1")
 # The share of the power from the direction a that split-qmi's objective rewards.
 _REWARD = 0.9
@@ -64,7 +64,7 @@ Mask = NDArray[np.bool_]
 
 def _split(observation: Observation, options: Options) -> Complex:
     """Q⁻¹a."""
-    _warn_of_grating_lobe(observation)
+    warn_of_grating_lobe(observation)
     return np.asarray(np.linalg.solve(*_separate(observation, options["margin"])), complex)
 
 
@@ -74,7 +74,7 @@ def _split_qmi(observation: Observation, options: Options) -> Complex | None:
     That matrix is still positive definite. Among the weights that keep their gain over the set, it
     favours those that also hear a well.
     """
-    _warn_of_grating_lobe(observation)
+    warn_of_grating_lobe(observation)
     interference, steering = _separate(observation, options["margin"])
     strength = np.vdot(steering, np.linalg.solve(interference, steering)).real
     objective = interference - _REWARD * outer(steering) / strength
@@ -101,13 +101,13 @@ def _separate(observation: Observation, margin: float) -> tuple[Complex, Complex
         return np.eye(sensors, dtype=complex), observation.steering
     vectors, is_signal = _label_sources(observation, found, margin)
     sources = Sources(found.basis, found.powers / found.noise, 1.0)
-    vectors = _uncorrelated(sources, vectors, is_signal)
+    vectors = uncorrelated(sources, vectors, is_signal)
 
     # What a modelled vector has outside the subspace measures its calibration error.
     inside = sources.basis @ (sources.basis.conj().T @ vectors)
     outside = vectors - inside
     errors = np.sum(np.abs(outside) ** 2, axis=0) / (sensors - len(is_signal)) + _TINY
-    inside = _without_leak(sources, inside, is_signal, errors, count)
+    inside = without_leak(sources, inside, is_signal, errors, count)
     covariance = sources.covariance_along(inside)
     powers = np.maximum(covariance.diagonal().real, _TINY)
     # A weak source's eigenvector is noisy, so there the model is trusted more.
@@ -167,7 +167,7 @@ def _bent_signal(sources: Sources, nearest: Complex, in_sector: Complex) -> Comp
     return basis @ mixtures[:, 0] if misfit > max(_MISFIT, 2 * (1 - cosines[0] ** 2)) else None
 
 
-def _uncorrelated(sources: Sources, vectors: Complex, is_signal: Mask) -> Complex:
+def uncorrelated(sources: Sources, vectors: Complex, is_signal: Mask) -> Complex:
     """Within each group, a basis that is orthonormal in the subspace, with unrelated waveforms."""
     vectors = vectors.copy()
     groups = [group for group in (is_signal, ~is_signal) if group.any()]
@@ -180,12 +180,13 @@ def _uncorrelated(sources: Sources, vectors: Complex, is_signal: Mask) -> Comple
     return vectors
 
 
-def _without_leak(
+def without_leak(
     sources: Sources, vectors: Complex, is_signal: Mask, errors: Real, snapshots: int
 ) -> Complex:
     """The signal and the interferers are independent, so a correlation between them is a leak.
 
-    Each step shares it out between the two vectors' calibration `errors` and chance.
+    Each step shares it out between the two vectors' calibration errors and chance. `errors` is
+    the variance of what each vector, a column, has of each other: one row for all, or a row each.
     """
     across = is_signal[:, None] != is_signal
     leak = np.zeros(across.shape, complex)
@@ -193,17 +194,18 @@ def _without_leak(
         covariance = sources.covariance_along(vectors + vectors @ leak)
         p = covariance.diagonal().real
         correlation = covariance + leak * p + leak.conj().T * p[:, None]
-        variance = np.add.outer(errors * p**2, errors * p**2) + np.outer(p + 1, p + 1) / snapshots
+        by_errors = np.broadcast_to(errors * p**2, across.shape)
+        variance = by_errors + by_errors.T + np.outer(p + 1, p + 1) / snapshots
         leak = across * correlation * errors * p / variance
     return np.asarray(vectors + vectors @ leak, complex)
 
 
-def _warn_of_grating_lobe(observation: Observation) -> None:
+def warn_of_grating_lobe(observation: Observation) -> None:
     lobe = None if observation.look is None else grating_lobe(observation.array, observation.look)
     if lobe is not None:
         warnings.warn(
             f"The array has a grating lobe at {degrees(tuple(lobe.round()))} degrees: it cannot "
-            "tell a source there from the signal, and split will not null one.",
+            "tell a source there from the signal, and will not null one.",
             stacklevel=2,
         )
 
@@ -214,19 +216,19 @@ def _validate(options: Options) -> None:
         raise InputError("The option margin is from 0 to 90 degrees.")
 
 
-_own = partial(
+own_method = partial(
     Method, citation="this project", unsuited=cannot_locate, validate=_validate, own=True
 )
-SPLIT = _own(
+SPLIT = own_method(
     "split",
     _split,
     "Divides the sources' subspace between the signal and the interferers.",
-    _MARGIN,
+    MARGIN,
 )
-SPLIT_QMI = _own(
+SPLIT_QMI = own_method(
     "split-qmi",
     _split_qmi,
     "The paper's design on the interference that split finds.",
-    {**_MARGIN, **PAPER_SIZES},
+    {**MARGIN, **PAPER_SIZES},
     proves_gain=True,
 )
