@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rabbench.base.errors import InputError
+from rabbench.base.text import round_down, round_up
 from rabbench.cli.design import (
     AccuracyName,
     AsJson,
@@ -72,9 +73,10 @@ def certify(
         )
     else:
         print_facts(design.facts)
+        least, most = round_down(gain.lower, 8), round_up(gain.upper, 8)
         facts = {
             "status": str(found.status),
-            "worst-case gain": f"at least {gain.lower:.8g}, at most {gain.upper:.8g}",
+            "worst-case gain": f"at least {least:.8g}, at most {most:.8g}",
             **result_facts(found.objective, found.lower_bound),
         }
         if found.objective and found.lower_bound:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rabbench.base.text import printable
+from rabbench.base.text import printable, round_down, round_up
 from rabbench.cli.terminal import console
 
 if TYPE_CHECKING:
@@ -96,9 +96,9 @@ def result_facts(objective: float | None, lower_bound: float | None) -> dict[str
     if objective is not None:
         facts["objective"] = f"{objective:.8g} (output power at worst-case gain 1)"
     if lower_bound is not None:
-        facts["lower bound"] = f"{lower_bound:.8g}"
+        facts["lower bound"] = f"{round_down(lower_bound, 8):.8g}"
     if objective is not None and lower_bound:
-        facts["proved gap"] = f"{max(objective / lower_bound - 1, 0):.2g}"
+        facts["proved gap"] = f"{round_up(max(objective / lower_bound - 1, 0), 2):.2g}"
     return facts
 
 

@@ -25,7 +25,7 @@ Progress = Callable[[str, int, int], None]
 
 _SHORTEST_FRAME = 16
 # Samples of all channels in a block. This, and not the recording's length, sets the memory.
-_BLOCK_SAMPLES = 2**19
+_BLOCK_SAMPLES = 2**18
 _MOST_COVARIANCE_BYTES = 2**29
 # The square of a larger sample, summed over a recording, could overflow.
 _LARGEST_SAMPLE = 1e100

@@ -44,9 +44,10 @@ def fit_levels(covariances: Complex, steering: Complex) -> Levels:
     if len(powers) < _FEWEST_BINS:
         return Levels(start, np.zeros(len(powers)))
     means = np.mean(powers / start**2, axis=1)
-    scaled = covariances / np.outer(start, start) / means[:, None, None]
-    inverses = np.linalg.inv(scaled + _LOADING * np.eye(len(start)))
-    forms = (steering.conj()[:, :, None] * inverses * steering[:, None, :]).real
+    forms = np.empty(covariances.shape)
+    for form, covariance, mean, vector in zip(forms, covariances, means, steering, strict=True):
+        loaded = covariance / np.outer(start, start) / mean + _LOADING * np.eye(len(start))
+        form[:] = (np.linalg.inv(loaded) * np.outer(vector.conj(), vector)).real
     shared = _fit(forms[None], np.sqrt(means)[None])[0]
     fitted, measured = 20 * np.log10([start * shared, start])
     between = np.clip(fitted, np.minimum(measured, 0), np.maximum(measured, 0))

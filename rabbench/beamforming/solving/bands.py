@@ -72,21 +72,22 @@ def solve_bands(
     if noise:
         variances[microphones.channels] *= np.einsum("fnn->n", noise.covariances[1:]).real > 0
     live, warnings = microphones.live(variances)
-    heard, training = (it.covariances[:, live][:, :, live] for it in (bins, noise or bins))
-    steering = microphones.steering(live)
-    designed = np.flatnonzero(_have_sound(heard) & _have_sound(training) & steering.any(axis=1))
+    training, steering = noise or bins, microphones.steering(live)
+    has_sound = _have_sound(bins, live) & _have_sound(training, live)
+    designed = np.flatnonzero(has_sound & steering.any(axis=1))
     if not designed.size:
         raise InputError("No frequency bin has both sound and a steering vector.")
-    matching = microphones.match(heard[designed], steering[designed], has_noise=bool(noise))
-    equaliser = np.outer(matching.gains, matching.gains)
+    heard = bins.covariances[np.ix_(designed, live, live)]
+    matching = microphones.match(heard, steering[designed], has_noise=bool(noise))
+    heard /= np.outer(matching.gains, matching.gains)
 
     options = microphones.at(designed)
     if matching.gain_errors is not None:
         options = replace(options, gain_error=matching.gain_errors)
     rows = RowOptions.of(options, len(designed))
-    matrices = np.zeros((len(designed), len(live), len(live)), complex)
-    matrices[:, np.outer(live, live)] = (training[designed] / equaliser).reshape(len(designed), -1)
-    stack = Stack(matrices, has_snapshots=False, count=(noise or bins).frames)
+    scales = on_all_channels(1 / matching.gains, live, len(live))
+    matrices = training.covariances[designed] * np.outer(scales, scales)
+    stack = Stack(matrices, has_snapshots=False, count=training.frames)
     found, warned = solve_stack(stack, rows, approach, progress)
     is_solved = np.isfinite(found.weights).all(axis=1)
     if not is_solved.any():
@@ -99,7 +100,7 @@ def solve_bands(
     top = take_aim(microphones.at(-1), live)
     warnings += matching.warnings + top.doubts
     warnings += _of_bins(bins.frequencies[designed], found, warned, warnings)
-    output = Output(heard[designed] / equaliser, steering[designed], weights[designed])
+    output = Output(heard, steering[designed], weights[designed])
     # Where the recording itself has set the errors, there are none for its user to lower.
     is_unadapted = len(warned.unadapted) > _MOST * len(designed) and not matching.notes
     if is_unadapted and not output.is_from_the_look and warned.missed_something(found.weights):
@@ -122,9 +123,9 @@ def solve_bands(
     )
 
 
-def _have_sound(covariances: Complex) -> np.ndarray:
+def _have_sound(bins: Bins, live: np.ndarray) -> np.ndarray:
     """Which bins are not silent. The first holds only an offset."""
-    powers = np.einsum("fnn->f", covariances).real * (np.arange(len(covariances)) > 0)
+    powers = np.einsum("fnn->fn", bins.covariances).real @ live * (bins.frequencies > 0)
     return np.asarray(powers > _SILENT * powers.max())
 
 

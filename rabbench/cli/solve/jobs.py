@@ -14,6 +14,7 @@ import numpy as np
 from rabbench.base.errors import InputError, option
 from rabbench.base.formats.sigmf import is_sigmf
 from rabbench.base.linalg import Complex, Real
+from rabbench.base.text import round_down, round_up
 from rabbench.beamforming.design.bins import Progress
 from rabbench.beamforming.design.design import Design
 from rabbench.beamforming.files.audio import is_audio, open_audio
@@ -93,7 +94,7 @@ class _Matrix:
         weights = None if solution.weights is None else origin.on_channels(solution.weights)
         result = {"status": str(solution.status), "reason": solution.reason}
         result |= result_facts(solution.objective, solution.lower_bound)
-        result["worst-case gain"] = "" if gain is None else f"{gain:.8g}"
+        result["worst-case gain"] = "" if gain is None else f"{round_down(gain, 8):.8g}"
         blocks = [{name: text for name, text in result.items() if text}]
         if baselines:
             blocks.append({"baseline": "objective, and worst-case SINR against the above"})
@@ -231,7 +232,7 @@ class _Sound:
         bands, gains = found.bands, found.worst_case_gain
         result = _rows_in_words(bands.solutions)
         if np.isfinite(gains).any():
-            middle, least = 10 * np.log10([np.nanmedian(gains), np.nanmin(gains)])
+            middle, least = np.floor(100 * np.log10([np.nanmedian(gains), np.nanmin(gains)])) / 10
             result["gain"] = (
                 f"0 dB at the look direction. Anywhere in the set, at least {middle:z.1f} dB in "
                 f"the median bin, and {least:z.1f} dB in the worst."
@@ -285,7 +286,7 @@ def _rows_in_words(found: Solutions) -> dict[str, str]:
     facts = {"status": ", ".join(f"{count:,} {status}" for status, count in counts)}
     gaps = found.objective / found.lower_bound - 1
     if np.isfinite(gaps).any():
-        facts["proved gap"] = f"at most {max(np.nanmax(gaps), 0):.2g}"
+        facts["proved gap"] = f"at most {round_up(max(float(np.nanmax(gaps)), 0), 2):.2g}"
     return facts
 
 

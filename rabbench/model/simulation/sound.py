@@ -38,15 +38,14 @@ class SoundParts:
 class SoundScene:
     """`microphones` on a level ring of `radius` metres, recording at `rate` samples a second.
 
-    Directions are an azimuth and an elevation in degrees. The wanted talker is believed to be at
-    `look`, and is at `talker`. Each microphone's gain is off by up to `gain_error_db`.
+    Directions are an azimuth and an elevation in degrees. The wanted `talker` is a little off the
+    (270, 20) that the examples look at. Each microphone's gain is off by up to `gain_error_db`.
     """
 
     microphones: int = 6
     radius: float = 0.06
     seconds: float = 6.0
     rate: int = 16_000
-    look: tuple[float, float] = (270.0, 20.0)
     talker: tuple[float, float] = (271.5, 21.0)
     other_talker: tuple[float, float] = (30.0, 10.0)
     fan: tuple[float, float] = (150.0, 0.0)

@@ -11,6 +11,7 @@ from rabbench.beamforming.solving.sound import beamform_sound
 from rabbench.model.arrays.spatial import unit_vector
 from rabbench.model.simulation.sound import SoundScene
 from rabbench.plugin import Method
+from rabbench.plugins.methods.needs import no_line
 from tests.cli.in_process import run
 from tests.cli.test_solve_sound import MEASURED, decibels, through
 
@@ -115,8 +116,9 @@ def test_a_line_takes_an_angle_from_broadside_and_the_methods_for_lines():
     mixture = heard(TALKER, (110, 0), positions=line) + HISS
     by_angle, by_direction = (cleaned(mixture, positions=line, look=it) for it in (20, (110, 0)))
     assert np.allclose(by_angle.signal, by_direction.signal)
-    scanned = cleaned(mixture, positions=line, look=20, method="reconstruction", frame=64)
-    assert abs(decibels(scanned.signal, TALKER)) < 1.5
+    scan = Method("scan", lambda seen, options: seen.array.steering(seen.look), unsuited=no_line)
+    scanned = cleaned(mixture, positions=line, look=(110, 0), method=scan, frame=64)
+    assert decibels(scanned.signal - TALKER, TALKER) < -25
 
 
 def test_weights_that_amplify_noise_are_named():
