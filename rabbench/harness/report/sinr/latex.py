@@ -1,8 +1,10 @@
 """The SINR board as LaTeX tables, which fit the text's width and need only the package booktabs."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import Any
 
 from rabbench.harness.report.columns import PLACE, Column
@@ -13,6 +15,7 @@ from rabbench.harness.report.sinr.columns import (
     lines_across,
 )
 from rabbench.harness.report.sinr.notes import conditions_in_words, key, notes, table_title
+from rabbench.harness.scoring.board import grouped
 from rabbench.harness.scoring.sinr.board import SinrBoard
 from rabbench.harness.scoring.sinr.tables import SinrTable
 
@@ -20,7 +23,7 @@ SIGNATURE = "% Written by rabbench. It needs \\usepackage{booktabs}."
 
 # The width in points of the class `article`'s text, and the lines and rankings that its page holds.
 _NARROWEST = 345
-_MOST_LINES, _MOST_ACROSS = 28, 3
+_MOST_LINES, _MOST_ACROSS = 54, 3
 _GAP = 4
 # The points that characters take in the tables' type, rounded up. Any other takes the last.
 _WIDTHS = {" .,:[]ijl": 2.4, "frst-()": 3.2, "0123456789*–abcdeghknopquvxyz_": 4.3, "": 8.2}
@@ -53,8 +56,12 @@ def latex_tables(board: SinrBoard) -> str:
     lines = [SIGNATURE, *(f"% Note: {note}" for note in notes(board))]
     conditions = f"The whole run had {conditions_in_words(board)}."
     beside = board.side_by_side
+    theirs = "".join(
+        f" That of the {table.ranking} ranking had {conditions_in_words(other)}."
+        for table, other in board.borrowed.items()
+    )
     for start in range(0, len(beside), _MOST_ACROSS):
-        lines += _across(beside[start : start + _MOST_ACROSS], conditions)
+        lines += _across(beside[start : start + _MOST_ACROSS], conditions + theirs)
     for table in [*board.rankings, *board.tables]:
         has_failures = any(standing.failed for standing in table.standings)
         # The mean regret differs from the mean loss by a constant, and the page is narrow.
@@ -114,16 +121,21 @@ def _floats(
         for it, part in parts.items()
     )
     halves = [column.heading.partition(" ") for column in columns]
-    for start in range(0, len(lines), _MOST_LINES):
+    heights = accumulate(
+        max(math.ceil(1.1 * _width(it.text(line)) / room) for it, room in rooms.items() if room)
+        for line in lines
+    )
+    pages = grouped(zip(heights, lines, strict=True), lambda it: it[0] // _MOST_LINES)
+    for number, page in enumerate(pages.values()):
         yield r"\begin{table*}"
-        yield rf"\caption{{{'Continued.' if start else latex_text(caption)}}}"
+        yield rf"\caption{{{'Continued.' if number else latex_text(caption)}}}\smallskip"
         yield rf"\centering\scriptsize\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}"
         yield rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{layout}@{{}}}}"
         yield from (r"\toprule", *above)
         yield _line([latex_text(first) if second else "" for first, _, second in halves])
         yield _line([latex_text(second or first) for first, _, second in halves])
         yield r"\midrule"
-        for line in lines[start : start + _MOST_LINES]:
+        for _, line in page:
             yield _line([_cell(it.text(line), room) for it, room in rooms.items()])
         yield from (r"\bottomrule", r"\end{tabular*}", r"\end{table*}")
 
@@ -139,7 +151,7 @@ def _cell(text: str, room: float) -> str:
         can_break = cell[-1] in " -" or not part.strip()
         between = r"\penalty999{}" if _width(part.strip()) > room else ""
         cell += ("" if can_break else r"\allowbreak{}") + between.join(map(latex_text, part))
-    return cell
+    return cell.replace(" dB", "~dB")
 
 
 def _width(text: str) -> float:
