@@ -29,8 +29,9 @@ _OPTIMISED = {
     "Arm Performance Libraries": ("armpl",),
     "Accelerate": ("Accelerate.framework",),
 }
-# Every BLAS has the first text for its error messages, and the reference one has the second too.
-_ANY_BLAS, _REFERENCE = b"DGEMM ", b" ** On entry to "
+# Every BLAS has this name for its error messages. The reference one has one of these messages.
+_ANY_BLAS = b"DGEMM "
+_REFERENCE = (b" ** On entry to ", b"Parameter %d to routine %s was incorrect")
 # The matrix product, under the names that builds give it.
 _PRODUCTS = ("dgemm_", "dgemm_64_", "scipy_dgemm_", "scipy_dgemm_64_", "dgemm$NEWLAPACK")
 # The kernels that OpenBLAS falls back on where it is older than the processor.
@@ -165,7 +166,7 @@ def _identify(path: str) -> Blas | None:
                 if any(data.find(word.encode()) >= 0 for word in words)
             ]
         if not names:
-            is_reference = data.find(_REFERENCE) >= 0
+            is_reference = any(data.find(message) >= 0 for message in _REFERENCE)
             return Blas("reference BLAS", False) if is_reference else Blas("an unknown BLAS")
         version = re.search(names[0].encode() + rb" \d+\.\d+\.\d+", data)
         name = version[0].decode() if version else names[0]

@@ -12,7 +12,7 @@ from tests.references import installed
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it asks GNU's loader")
 
-# What tells the reference BLAS: the routine, and the two texts of its error message.
+# What tells the reference BLAS: a routine, with its name and its message for errors.
 PLAIN_BLAS = 'const char *words[] = {"DGEMM ", " ** On entry to "}; void dgemm_(void) {}'
 USER = "void dgemm_(void); int main(void) { dgemm_(); return 0; }"
 
