@@ -63,10 +63,10 @@ def test_the_defaults_keep_the_talker_and_lower_the_rest(solve, parts, monkeypat
     assert np.allclose(soundfile.read("y.wav")[0], wanted + unwanted, atol=1e-6)
 
 
-def test_the_measured_mixture(solve):
+def test_the_mixture_of_two_takes(solve):
     folder = MEASURED / "microphones"
     if not folder.is_dir():
-        pytest.skip("the measured recordings are not here: set RABBENCH_DATA")
+        pytest.skip("the array's takes are not here: set RABBENCH_DATA")
     wanted, other = (soundfile.read(folder / f"one_talker{it}.wav")[0].T for it in ("", "_take2"))
     length = min(wanted.shape[1], other.shape[1])
     wanted, other = wanted[:, :length], np.roll(other[:, :length], (1, 20_000), (0, 1))

@@ -216,7 +216,8 @@ def _from_snapshots(rows: np.ndarray, peak: float, layout: str) -> Measurement:
         sums += block.sum(axis=1)
     covariance, stuck = without_stuck(covariance / count, sums / count)
     summary = f"{counted(count, kind_of(rows) + ' snapshot')} of {sensors} sensors"
-    summary += f", a {layout} a sensor" * (count > 1)
+    if count > 1:
+        summary += f", a {layout} a sensor"
     return Measurement(covariance, summary, decades, count=count, snapshots=rows, stuck=stuck)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from rabbench.base.errors import option
 from rabbench.base.linalg import Complex, Real, squared_norm
 from rabbench.beamforming.design.options import DesignOptions
+from rabbench.model.problems.problem import Problem
 from rabbench.plugins.methods.sources import find_sources
 
 # Weights are along the steering vector if the squared sine of their angle is below this.
@@ -57,6 +58,13 @@ def nothing_adapted(options: DesignOptions | None, *, is_sound: bool = False) ->
         "Nothing adapted: the weights are plain delay-and-sum, though the data shows something to "
         f"null. The set is too large for a signal this strong. {cure}."
     )
+
+
+def too_loud(problem: Problem, weights: Complex, label: str) -> str | None:
+    """The warning for robust weights that amplify noise. `label` is what made them."""
+    if (steering := problem.uncertainty.steering) is None:
+        return None
+    return Output(problem.covariance[None], steering[None], weights[None]).too_loud(label)
 
 
 def too_uncertain() -> str:

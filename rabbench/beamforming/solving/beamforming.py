@@ -11,10 +11,10 @@ from rabbench.beamforming.design.design import Design, design_problem, on_noise
 from rabbench.beamforming.design.measurement import measure
 from rabbench.beamforming.design.options import DesignOptions
 from rabbench.beamforming.solving.advice import (
-    Output,
     has_something_to_null,
     is_delay_and_sum,
     nothing_adapted,
+    too_loud,
 )
 from rabbench.beamforming.solving.approach import Approach
 from rabbench.beamforming.solving.solve import Solution, solve
@@ -120,7 +120,7 @@ def beamform(
     -----
     UserWarning
         Of dead channels, a singular covariance, doubtful units, an option that has no effect, or
-        weights that are plain delay-and-sum although there is something to null.
+        weights that amplify noise, or are plain delay-and-sum although there is something to null.
 
     Examples
     --------
@@ -153,9 +153,8 @@ def solve_design(design: Design, approach: Approach) -> tuple[Solution, list[str
         and has_something_to_null(design.problem.covariance, steering, design.measurement.count)
     ):
         warned.append(nothing_adapted(design.options))
-    if weights is not None and steering is not None and solution.objective is not None:
-        output = Output(design.problem.covariance[None], steering[None], weights[None])
-        warned += filter(None, [output.too_loud(approach.label)])
+    if weights is not None and solution.objective is not None:
+        warned += filter(None, [too_loud(design.problem, weights, approach.label)])
     return solution, warned
 
 

@@ -19,12 +19,16 @@ _SAMPLED = 4
 
 @dataclass
 class StackWarnings:
-    """`by_text` has the rows of each warning, and `unadapted` those that are delay-and-sum."""
+    """`by_text` has the rows of each warning, and `unadapted` those that are delay-and-sum.
+
+    `loud` has the warning of each row whose weights amplify noise.
+    """
 
     stack: Stack
     options: RowOptions
     by_text: dict[str, list[int]] = field(default_factory=dict)
     unadapted: list[int] = field(default_factory=list)
+    loud: dict[int, str] = field(default_factory=dict)
     _first_alike: dict[str, str] = field(default_factory=dict)
 
     def add(self, text: str, rows: Iterable[int]) -> None:
@@ -70,6 +74,8 @@ class StackWarnings:
         for text, rows in self.by_text.items():
             if text not in general:
                 yield f"{self._where(rows)}: {text}"
+        if self.loud:
+            yield f"{self._where(list(self.loud))}: {self.loud[min(self.loud)]}"
         if self.missed_something(weights):
             yield f"{self._where(self.unadapted)}: {nothing_adapted(self.options.shared)}"
 

@@ -26,7 +26,7 @@ from rabbench.beamforming.design.design import (
 from rabbench.beamforming.design.measurement import WIDEST_DECADES, Measurement
 from rabbench.beamforming.design.rows import RowOptions
 from rabbench.beamforming.design.stack import Stack, require_memory
-from rabbench.beamforming.solving.advice import is_delay_and_sum
+from rabbench.beamforming.solving.advice import is_delay_and_sum, too_loud
 from rabbench.beamforming.solving.approach import Approach
 from rabbench.beamforming.solving.beamforming import in_data_terms
 from rabbench.beamforming.solving.stack_warnings import StackWarnings
@@ -184,9 +184,13 @@ class _Work:
             found.reason[row] = str(error)
             return
         # Only a ball is centred on the steering vector, so that the weights can end up along it.
-        ball = design.problem.uncertainty.ball
-        if ball and solution.weights is not None and self.approach.uses_the_set:
-            self.warnings.unadapted += [row] * is_delay_and_sum(solution.weights, ball.centre)
+        ball, weights = design.problem.uncertainty.ball, solution.weights
+        if weights is not None:
+            if ball and self.approach.uses_the_set and is_delay_and_sum(weights, ball.centre):
+                self.warnings.unadapted.append(row)
+            is_checked = self.approach.method and solution.objective is not None
+            if is_checked and (text := too_loud(design.problem, weights, self.approach.label)):
+                self.warnings.loud[row] = text
         if design.decades or not design.live.all():
             solution = in_data_terms(solution, design)
         for warning in design.warnings:

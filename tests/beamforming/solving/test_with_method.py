@@ -73,3 +73,11 @@ def test_a_method_that_needs_more_than_a_covariance_says_so(tmp_path):
     assert "not both" in run(*solve, "split", "--backend", "native").err
     careless = Method("careless", lambda observation, options: observation.snapshots[:, 0])
     assert "only their covariance" in rabbench.beamform(COVARIANCE, 3, method=careless).reason
+
+
+def test_weights_that_amplify_noise_are_named():
+    loud = Method("loud", lambda seen, options: seen.steering * [100, -99, *[0] * 8])
+    with pytest.warns(UserWarning, match="dB louder than the input"):
+        rabbench.beamform(DATA, 3, method=loud, epsilon=1e-6)
+    with pytest.warns(UserWarning, match="In 2 of 2 rows.*dB louder than the input"):
+        rabbench.beamform_many([DATA, DATA], 3, method=loud, epsilon=1e-6)
