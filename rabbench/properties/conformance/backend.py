@@ -25,7 +25,7 @@ from rabbench.model.contracts.backend import (
 from rabbench.model.contracts.formulation import Target
 from rabbench.model.problems.multipliers import Multipliers
 from rabbench.plugins.choice import Contestant, choose_formulation
-from rabbench.properties.conformance.odd_programs import odd_programs
+from rabbench.properties.conformance.odd_programs import odd_programs, programs_without_optimum
 from rabbench.properties.conformance.trial import (
     ACCURACY,
     SCALES,
@@ -58,15 +58,16 @@ def backend_properties(backend: Contestant[Backend]) -> tuple[Property, ...]:
     known = named("known values", "It finds values that the judge knows.", _known)
     infeasible = named("infeasible", "It claims no solution where none is.", _none)
     odd = named("odd programs", "It takes every valid shape and type of data.", _single_precision)
-    takes_conic = ConicProgram in backend.plugin.kinds
-    return (
+    of_every_kind = (
         replace(known, constructed=(partial(on_easy_problem, known.examine),)),
         named("dual convention", "Its duals meet the optimality conditions.", _duals),
         replace(infeasible, prepare=without_beamformer),
         named("extreme scales", "It is right with R near 1e-12 and 1e12.", _scales),
         named("inputs unchanged", "It leaves its program and settings alone.", _inputs),
-        *[replace(odd, constructed=(partial(_odd, _Tested(backend)),))] * takes_conic,
     )
+    if ConicProgram not in backend.plugin.kinds:
+        return of_every_kind
+    return (*of_every_kind, replace(odd, constructed=(partial(_odd, _Tested(backend)),)))
 
 
 @dataclass(frozen=True)
@@ -139,6 +140,13 @@ def _odd(tested: _Tested) -> Iterator[ClauseResult]:
     for oddity, program, value in odd_programs():
         found = _conic_value(program, cast(ConicAnswer, tested.solve(program)), value)
         yield true(f"it solves a program with {oddity}", found.result == Result.HELD, found.detail)
+    # A solver may doubt, or give up, but must not take one of these for the other.
+    for kind, program in programs_without_optimum():
+        claim = tested.solve(program).claim
+        allowed = {kind, Claim.INEXACT, Claim.FAILED}
+        if kind == Claim.INFEASIBLE:
+            allowed.add(Claim.INEXACT_INFEASIBLE)
+        yield true(f"it mistakes no {kind} program", claim in allowed, f"it says {claim}")
 
 
 def _single_precision(tested: _Tested, example: Example) -> Iterator[ClauseResult]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rabbench.model.conic.program import Affine, ConicProgram, MatrixInequality, Sign
+from rabbench.model.conic.program import Affine, Claim, ConicProgram, MatrixInequality, Sign
 
 
 def odd_programs() -> Iterator[tuple[str, ConicProgram, float]]:
@@ -40,6 +40,15 @@ def odd_programs() -> Iterator[tuple[str, ConicProgram, float]]:
         ConicProgram({}, {"X": 2}, Affine(matrices={"X": matrix}), trace),
         1,
     )
+
+
+def programs_without_optimum() -> Iterator[tuple[Claim, ConicProgram]]:
+    """An infeasible program and an unbounded one, each with the claim that is true of it."""
+    cost, identity = np.array([[2, 1j], [-1j, 2]]), np.eye(2, dtype=complex)
+    # X ⪰ 0 cannot have tr X ≤ −1. With tr X ≥ 1 instead, −tr(CX) has no least value.
+    for claim, sign in ((Claim.INFEASIBLE, -1), (Claim.UNBOUNDED, 1)):
+        trace = {"trace": Affine(matrices={"X": sign * identity}, constant=-1.0)}
+        yield claim, ConicProgram({}, {"X": 2}, Affine(matrices={"X": -sign * cost}), {}, trace)
 
 
 def _top_eigenvalue(matrix: Any) -> ConicProgram:

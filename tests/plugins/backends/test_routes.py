@@ -16,6 +16,8 @@ from rabbench.model.conic.residuals import residuals
 from rabbench.model.contracts.accuracy import Accuracy
 from rabbench.plugin import (
     Affine,
+    Backend,
+    Claim,
     ConicProgram,
     MatrixInequality,
     Settings,
@@ -27,10 +29,12 @@ from rabbench.plugins.backends.cvxpy import routes as cvxpy_routes
 from rabbench.plugins.backends.direct import dsdp
 from rabbench.plugins.backends.picos import routes as picos_routes
 from rabbench.plugins.backends.tuned import tuned, tuned_tables
-from rabbench.plugins.choice import choose_backend
+from rabbench.plugins.choice import Contestant, choose_backend
 from rabbench.plugins.registry import registry
-from rabbench.properties.conformance.odd_programs import odd_programs
+from rabbench.properties.conformance.backend import backend_properties
+from rabbench.properties.conformance.odd_programs import odd_programs, programs_without_optimum
 from rabbench.properties.conformance.trial import without_beamformer
+from rabbench.properties.findings import Result
 from rabbench.spectral.frame import Frame
 from tests import references
 from tests.model.conic.test_residuals import ANSWER, EYE, PROGRAM
@@ -210,18 +214,7 @@ def test_a_solver_that_searches_a_bounded_region_is_not_sure_of_infeasibility(ba
         )
 
 
-def trace_program(cost, row):
-    """Minimise cost·tr(CX) over X ⪰ 0 with row·tr X ≥ 1, where C is positive definite."""
-    objective = Affine(matrices={"X": cost * np.array([[2, 1j], [-1j, 2]])})
-    limit = Affine(matrices={"X": row * EYE}, constant=-1.0)
-    return ConicProgram({}, {"X": 2}, objective, inequalities={"trace": limit})
-
-
-KINDS = {
-    "solved": PROGRAM,
-    "infeasible": trace_program(1, -1),
-    "unbounded": trace_program(-1, 1),
-}
+KINDS = {"solved": PROGRAM, **dict(programs_without_optimum())}
 # These search a bounded region, so where they find no optimum they are not sure why.
 DOUBTFUL = {
     "direct:sdpa": ["solved", "inexact-infeasible", "failed"],
@@ -278,3 +271,15 @@ def test_the_tuned_settings_follow_the_shape_and_the_tolerance(monkeypatch):
     assert chosen(Accuracy.MEDIUM.tolerance) == ["scalars", "matrix", "matrices"]
     high = ["scalars-high", "matrix-high", "matrices"]
     assert chosen(Accuracy.HIGH.tolerance) == chosen(1e-8, {"tolerance": 1e-11}) == high
+
+
+def test_the_check_of_a_plugin_finds_swapped_statuses():
+    swapped = {"infeasible": Claim.UNBOUNDED, "unbounded": Claim.INFEASIBLE}
+
+    def solve(program, settings):
+        answer = answer_of("direct:clarabel", program)
+        return replace(answer, claim=swapped.get(answer.claim, answer.claim))
+
+    (examine,) = backend_properties(Contestant(Backend("swapped", solve)))[-1].constructed
+    violated = [found.clause for found in examine() if found.result == Result.VIOLATED]
+    assert violated == ["it mistakes no infeasible program", "it mistakes no unbounded program"]
