@@ -2,6 +2,7 @@ from .base.errors import InputError
 from .beamforming.solving.beamforming import beamform
 from .beamforming.solving.many import beamform_many
 from .beamforming.solving.solve import Solution, solve
+from .beamforming.solving.sound import CleanSound, beamform_sound
 from .beamforming.solving.stacks import Solutions
 from .harness.compare import compare
 from .harness.draws import draws
@@ -20,6 +21,7 @@ __version__: str
 
 __all__ = [
     "Certificate",
+    "CleanSound",
     "InputError",
     "LineArray",
     "Problem",
@@ -31,6 +33,7 @@ __all__ = [
     "UncertaintySet",
     "beamform",
     "beamform_many",
+    "beamform_sound",
     "certify",
     "compare",
     "draws",

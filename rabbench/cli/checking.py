@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import typer
 
@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 _MOST_FINDINGS = 10
 
 
-def verified_with_progress(results: "ResultsFolder") -> "Verification":
-    """Check one folder, with a bar."""
+def verified_with_progress(results: "ResultsFolder", **options: Any) -> "Verification":
+    """Check one folder, with a bar. The `options` are those of `verify`."""
     from threadpoolctl import threadpool_limits
 
     from rabbench.harness.verify import verify
@@ -26,7 +26,9 @@ def verified_with_progress(results: "ResultsFolder") -> "Verification":
     # Threads only slow the small matrices that most problems have.
     with progress_bar() as bar, threadpool_limits(1):
         task = bar.add_task(printable(str(results.path)))
-        return verify(results, lambda done, total: bar.update(task, completed=done, total=total))
+        return verify(
+            results, lambda done, total: bar.update(task, completed=done, total=total), **options
+        )
 
 
 def require_unedited(folders: Iterable["ResultsFolder"], otherwise: str) -> None:

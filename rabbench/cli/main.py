@@ -33,6 +33,13 @@ from rabbench.cli.verify import verify
 class _Command(TyperCommand):
     """Warns of an option that takes one value and is given several, of which the last counts."""
 
+    def __init__(self, *arguments: Any, **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        # Typer has no way to declare a repeatable option of several values, as `--pair OLD NEW`.
+        for each in self.params:
+            if isinstance(each, TyperOption) and each.multiple and each.metavar:
+                each.nargs = len(each.metavar.split())
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         _, _, given = self.make_parser(ctx).parse_args(list(args))
         # For options that belong to the one before them.

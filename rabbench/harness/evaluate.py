@@ -14,7 +14,7 @@ from rabbench.harness.arguments import (
     path_of,
     whole_number,
 )
-from rabbench.harness.execution import execute, shared_flags
+from rabbench.harness.execution import caution, execute, shared_flags
 from rabbench.harness.load_results import Results
 from rabbench.harness.rerun import (
     cells_again,
@@ -27,7 +27,7 @@ from rabbench.harness.results import commands
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.running.cells.draws import MOST_SNR_DB
 from rabbench.harness.running.cells.plan import CellPlan, choose_methods
-from rabbench.harness.running.cells.selection import select_cells
+from rabbench.harness.running.cells.selection import doubts, select_cells
 from rabbench.harness.running.cells.sweep import Sweep
 from rabbench.harness.scoring.sinr.board import SinrBoard
 from rabbench.model.contracts.method import Method
@@ -127,6 +127,8 @@ def evaluate(
             rerun=rerun_of(rerun, out),
             within=earlier.runs if earlier and not (methods and scenarios) else (),
         )
+        for doubt in doubts(plan.problems):
+            caution(doubt)
         flags: commands.Flags = {
             "--method": labels if methods else [],
             "--scenario": [it.choice for it in plan.problems] if scenarios else [],

@@ -7,7 +7,9 @@ from typing import Any
 from rich.console import Console
 
 from rabbench.harness.audit.cells import CellAuditor
+from rabbench.harness.audit.method_replay import MethodReplay
 from rabbench.harness.audit.rows import Auditor
+from rabbench.harness.audit.solver_replay import SolverReplay
 from rabbench.harness.report.site.sections import Section
 from rabbench.harness.report.site.sinr_section import SinrSection
 from rabbench.harness.report.terminal.sinr import print_sinr_board
@@ -16,8 +18,10 @@ from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.running.cells.plan import CellPlan
 from rabbench.harness.running.plan import Plan
 from rabbench.harness.running.solvers.plan import SolverPlan
+from rabbench.harness.running.warm_workers import WarmWorkers
 from rabbench.harness.scoring.loading import load_boards
 from rabbench.harness.scoring.sinr.board import load_sinr_boards
+from rabbench.model.contracts.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -28,8 +32,10 @@ class Kind:
     subject: str
     # Its jobs and its rows are the plan's `JOB` and `ROW`.
     plan: type[Plan[Any]]
-    # Given a folder and a subject's fingerprint, what finds the `faults` of that subject's rows.
-    auditor: Callable[[ResultsFolder, str], Any]
+    # Each of these finds a row's `faults`: by arithmetic, for the subject of that fingerprint, and
+    # by running the contestant again. The scenarios are those whose files the user named.
+    auditor: Callable[[ResultsFolder, str, Sequence[Scenario]], Any]
+    replay: Callable[[ResultsFolder, WarmWorkers, Sequence[Scenario]], Any]
     load_boards: Callable[[Sequence[ResultsFolder]], Sequence[Any]]
     print_board: Callable[[Any, Console], None]
     # Given a board and the anchors that are taken, its part of the page.
@@ -44,8 +50,12 @@ class Kind:
         return self.load_boards(list(filter(self.holds, folders)))
 
 
-SOLVERS = Kind("problem", SolverPlan, Auditor.of, load_boards, print_board, Section.of)
-SINR = Kind("cell", CellPlan, CellAuditor, load_sinr_boards, print_sinr_board, SinrSection.of)
+SOLVERS = Kind(
+    "problem", SolverPlan, Auditor.of, SolverReplay, load_boards, print_board, Section.of
+)
+SINR = Kind(
+    "cell", CellPlan, CellAuditor, MethodReplay, load_sinr_boards, print_sinr_board, SinrSection.of
+)
 KINDS = SOLVERS, SINR
 
 

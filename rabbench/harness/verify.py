@@ -1,30 +1,41 @@
 """Checks a results folder against itself: every planned job once, and every verdict earned."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from rabbench.base.errors import InputError
-from rabbench.harness.audit.census import Finding, census, edited
+from rabbench.harness.audit.cells import unchecked
+from rabbench.harness.audit.census import Finding, NotReplayedError, census, edited
 from rabbench.harness.audit.costs import cost_faults
 from rabbench.harness.kinds import kind_of
 from rabbench.harness.results.fingerprints import digest
 from rabbench.harness.results.folder import ResultsFolder
-from rabbench.harness.results.manifest import OtherVersionError
-from rabbench.harness.results.record import is_torn, parse_json
+from rabbench.harness.results.manifest import Conditions, OtherVersionError
+from rabbench.harness.results.record import CUT_SHORT, JobRow, is_torn, parse_json
+from rabbench.harness.running.warm_workers import WarmWorkers
 from rabbench.harness.scoring.board import grouped
+from rabbench.model.contracts.scenario import Scenario
 
 _UNFINISHED = ("missing", "torn")
+_PATIENCE = 200
 
 
 @dataclass(frozen=True)
 class Verification:
-    """The outcome of checking a folder's `rows`."""
+    """The outcome of checking a folder's `rows`.
+
+    Rows that are `unchecked` or `not_replayed` are no finding. Both are listed by the reason.
+    """
 
     rows: int
     findings: Sequence[Finding]
+    unchecked: Mapping[str, Sequence[JobRow]]
+    not_replayed: Mapping[str, Sequence[JobRow]]
 
     @property
     def faults(self) -> list[Finding]:
@@ -38,9 +49,17 @@ class Verification:
 
 
 def verify(
-    results: ResultsFolder, advance: Callable[[int, int], None] = lambda done, total: None
+    results: ResultsFolder,
+    advance: Callable[[int, int], None] = lambda done, total: None,
+    scenarios: Sequence[Scenario] = (),
+    *,
+    replay: bool = False,
 ) -> Verification:
-    """Check everything that can be. `advance` is told how many of the problems are done."""
+    """Check everything that can be. `advance` is told how many of the problems are done.
+
+    A measured cell needs its scenario among `scenarios`. With `replay`, the contestants that the
+    registry has are run again.
+    """
     manifest = results.manifest
     rows, findings = _read(results)
     findings += census(rows, results)
@@ -49,12 +68,40 @@ def verify(
             faults = cost_faults(row, results.limits(row), machine.cores)
             findings += (edited(line, row, fault) for fault in faults)
     by_problem = grouped(rows, lambda line: rows[line].fingerprint)
-    subjects = manifest.subjects
-    for done, fingerprint in enumerate(subjects):
-        advance(done, len(subjects))
-        own = {line: rows[line] for line in by_problem.get(fingerprint, ())}
-        findings += _audit(results, fingerprint, own)
-    return Verification(len(rows), _merged(findings))
+    lacking, subjects = unchecked(manifest, scenarios), manifest.subjects
+    not_replayed: dict[str, list[JobRow]] = defaultdict(list)
+    is_readable = all(finding.kind != "damaged" for finding in findings)
+    with closing(WarmWorkers(_generous(manifest.conditions, rows.values()))) as workers:
+        again = replay and is_readable and kind_of(results).replay(results, workers, scenarios)
+        current = {(row.key, row.attempt) for row in results.rows()} if again else set()
+        for done, fingerprint in enumerate(subjects):
+            advance(done, len(subjects))
+            own = {line: rows[line] for line in by_problem.get(fingerprint, ())}
+            found = list(_audit(results, fingerprint, own, scenarios))
+            findings += found
+            faulty = {finding.line for finding in found}
+            for line, row in own.items():
+                if again and (row.key, row.attempt) in current and not faulty & {0, line}:
+                    try:
+                        findings += (
+                            edited(line, row, it, "unrepeatable") for it in again.faults(row)
+                        )
+                    except NotReplayedError as reason:
+                        not_replayed[str(reason)].append(row)
+    unseen = (row for row in rows.values() if row.fingerprint in lacking)
+    by_reason = grouped(unseen, lambda row: lacking[row.fingerprint])
+    return Verification(len(rows), _merged(findings), by_reason, not_replayed)
+
+
+def _generous(conditions: Conditions, rows: Iterable[JobRow]) -> Conditions:
+    """A replay may call a method many times more than its row did, and on a slower machine."""
+    longest = max((row.seconds or 0 for row in rows if row.verdict not in CUT_SHORT), default=0)
+    usual = Conditions()
+    return replace(
+        conditions,
+        time_limit=max(usual.time_limit, _PATIENCE * longest),
+        memory_limit=max(usual.memory_limit, conditions.memory_limit),
+    )
 
 
 def _read(results: ResultsFolder) -> tuple[dict[int, Any], list[Finding]]:
@@ -73,10 +120,12 @@ def _read(results: ResultsFolder) -> tuple[dict[int, Any], list[Finding]]:
     return rows, findings
 
 
-def _audit(results: ResultsFolder, fingerprint: str, rows: dict[int, Any]) -> Iterator[Finding]:
+def _audit(
+    results: ResultsFolder, fingerprint: str, rows: dict[int, Any], scenarios: Sequence[Scenario]
+) -> Iterator[Finding]:
     kind = kind_of(results)
     try:
-        auditor = kind.auditor(results, fingerprint)
+        auditor = kind.auditor(results, fingerprint, scenarios)
         for line, row in rows.items():
             with np.errstate(all="ignore"):
                 faults = list(auditor.faults(row))

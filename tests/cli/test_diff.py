@@ -1,7 +1,10 @@
+import numpy as np
 import pytest
 
+import rabbench
 from rabbench.harness.results.folder import ROWS
 from rabbench.model.contracts.accuracy import Accuracy
+from rabbench.plugin import Method
 from tests.cli.in_process import run
 from tests.harness.scoring.made_up import SERVER, noisy, row, write
 
@@ -90,3 +93,52 @@ def test_a_smaller_plan_is_noted_but_an_unfinished_one_loses_verdicts(diff, tmp_
 def test_wrong_input(diff, backend, flags, conditions, cause):
     done = diff([row(0, "a")], [row(0, backend)], *flags, **conditions)
     assert (done.code, cause in done.err) == (2, True)
+
+
+def test_a_changed_option_does_not_hide_lost_verdicts(diff):
+    failing = [row(number, "a[steps=2]", verdict="inaccurate") for number in range(6)]
+    done = diff([*noisy("a", 1, 6), *noisy("b", 1, 6)], [*failing, *noisy("b", 1, 6)])
+    assert (done.code, done.out.count("lost: "), "only in its options" in done.out) == (1, 6, True)
+
+
+def test_what_has_no_partner_is_named_and_fails_only_if_strict(diff, tmp_path):
+    done = diff([*noisy("a", 1), *noisy("b", 1)], [*noisy("a", 1), *noisy("c", 9)])
+    assert (done.code, "lmi on b (20)" in done.out, "lmi on c (20)" in done.out) == (0, True, True)
+    folders = tmp_path / "old", tmp_path / "new"
+    assert run("diff", *folders, "--strict").code == 1
+    paired = run("diff", *folders, "--pair", "b", "c")
+    assert (paired.code, "b -> c" in paired.out, "No partner" in paired.out) == (1, True, False)
+    assert run("diff", *folders, "--pair", "b", "c", "--threshold", 20, "--strict").code == 0
+    assert "Choose from: lmi, a, c" in run("diff", *folders, "--pair", "b", "d").err
+
+
+def test_two_settings_in_one_folder(tmp_path):
+    folder = write(tmp_path / "run", [*noisy("a", 1), *noisy("a[gap=1e-06]", 2), *noisy("b", 9)])
+    assert run("diff", folder, "--pair", "a", "a[gap=1e-6]").code == 1
+    assert run("diff", folder, folder, "--pair", "a[gap=1e-6]", "a", "--strict").code == 0
+    assert run("diff", folder).code == 2
+
+
+def test_where_nothing_was_compared_nothing_is_claimed(diff):
+    done = diff([row(0, "a", verdict="skipped")], [row(0, "a", verdict="skipped")], "--strict")
+    assert (done.code, done.out.strip()) == (1, "Nothing was compared.")
+
+
+def test_losses_are_compared_draw_by_draw(tmp_path):
+    def loaded(level):
+        def weights(seen, options):
+            return np.linalg.solve(seen.covariance + level * np.eye(seen.sensors), seen.steering)
+
+        return Method("mine", weights)
+
+    grid = {"scenarios": "look", "snr": [-10, 20], "runs": 8}
+    for name, level in ("good", 30), ("nearly", 30.01), ("bad", 0):
+        rabbench.evaluate(methods=loaded(level), out=tmp_path / name, **grid)
+
+    def compared(old, new):
+        done = run("diff", tmp_path / old, tmp_path / new, "--threshold", 1000)
+        return done.code, [word for word in ("worse", "better") if word in done.out]
+
+    assert compared("good", "bad") == (1, ["worse"])
+    assert compared("bad", "good") == (0, ["better"])
+    assert compared("good", "nearly") == (0, [])

@@ -13,7 +13,7 @@ from rabbench.workers.supervisor import Limits
 
 
 class Finding(NamedTuple):
-    """A line that is `edited`, `repeated`, `damaged` or `torn`, or a job that is `missing`.
+    """A line that is `edited`, `unrepeatable`, `repeated`, `damaged` or `torn`, or a `missing` job.
 
     `line` is 0 for what has none.
     """
@@ -28,9 +28,13 @@ class Finding(NamedTuple):
         return printable(f"{self.kind}: {place}{self.subject}: {self.cause}")
 
 
-def edited(line: int, row: JobRow, cause: str) -> Finding:
-    """The finding that a row has been changed."""
-    return Finding(line, "edited", _job(row.problem, row.key), cause)
+class NotReplayedError(Exception):
+    """A row's job cannot be run again here, which is no finding. The message says why."""
+
+
+def edited(line: int, row: JobRow, cause: str, kind: str = "edited") -> Finding:
+    """The finding that a row has been changed, or one of another kind about it."""
+    return Finding(line, kind, _job(row.problem, row.key), cause)
 
 
 def census(rows: Mapping[int, JobRow], results: ResultsFolder) -> Iterator[Finding]:

@@ -42,7 +42,7 @@ class Auditor:
         self._tolerance = TOLERANCE + _ROUNDING * float(powers[-1] / powers[0])
 
     @classmethod
-    def of(cls, results: ResultsFolder, fingerprint: str) -> "Auditor":
+    def of(cls, results: ResultsFolder, fingerprint: str, _: object = ()) -> "Auditor":
         """That of a folder's problem, or an InputError if the problem is not as it was."""
         case, entry = results.case(fingerprint), results.manifest.problems[fingerprint]
         if (case.set, case.sensors) != (entry.set, entry.sensors):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, stdtrit
+from scipy.special import logsumexp, ndtr, stdtrit
 
 # Added to each time in a score, so that jitter below a millisecond counts little.
 SHIFT_SECONDS = 1e-3
@@ -16,6 +16,8 @@ RESAMPLES = 2000
 FEWEST_SAMPLES = 5
 
 _DRAWS_AT_ONCE = 10**6
+# Every rate gives a true bound. These span losses that differ by 0.001 dB to 100 dB.
+_RATES = np.geomspace(1e-3, 1e4, 36)
 
 
 class Interval(NamedTuple):
@@ -53,3 +55,14 @@ def mean_interval(samples: ArrayLike) -> Interval | None:
 def growth_exponent(sizes: Sequence[float], seconds: Sequence[float]) -> float:
     """The p of the least-squares fit of seconds ∝ sizeᵖ."""
     return float(np.polyfit(np.log(sizes), np.log(seconds), 1)[0])
+
+
+def chance_at_most_zero(pools: ArrayLike, picks: int = 1) -> float:
+    """A bound on the chance that `picks` random picks from each row of `pools` add up to 0 or less.
+
+    It is Chernoff's bound, which assumes nothing of the numbers' distribution. It holds for picks
+    with replacement and, by Hoeffding's theorem, without.
+    """
+    values = np.atleast_2d(np.asarray(pools, float))
+    exponents = (logsumexp(-rate * values, axis=1, b=1 / values.shape[1]).sum() for rate in _RATES)
+    return math.exp(min(0.0, picks * min(exponents)))
