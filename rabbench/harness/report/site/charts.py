@@ -1,5 +1,7 @@
 """The pictures of a ranking, as plain data. The page draws them to fit its width and its theme."""
 
+import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import median
@@ -14,6 +16,7 @@ from rabbench.harness.scoring.solvers import Ranking
 from rabbench.harness.scoring.statistics import growth_exponent
 from rabbench.harness.scoring.sweep import sweep_points
 from rabbench.harness.scoring.versions import VersionScore
+from rabbench.judge.assessment import Verdict
 
 Item = TypeVar("Item")
 Coordinates = tuple[float, float]
@@ -27,12 +30,16 @@ _LEAST_SECONDS = 1e-6
 
 @dataclass(frozen=True)
 class Series:
-    """One backend's points, the power of N that its time grows as, and what each point is."""
+    """One backend's points, the power of N that its time grows as, and what each point is.
+
+    If `is_least`, the time grows at least as fast as the exponent says.
+    """
 
     backend: str
     points: Sequence[Coordinates]
     exponent: float | None = None
     labels: Sequence[str] = ()
+    is_least: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,7 @@ def charts(board: Board, ranking: Ranking) -> list[Chart]:
         standing.backend: by_backend.get(standing.backend, []) for standing in ranking.standings
     }
     mark = board.conditions.accuracy.pass_mark
-    drawn = [_profile(ranking), _growth(rows), _errors(rows, mark), _phases(rows)]
+    drawn = [_profile(ranking), _growth(board, ranking), _errors(rows, mark), _phases(rows)]
     return [chart for chart in drawn if chart.series]
 
 
@@ -128,21 +135,52 @@ def _profile(ranking: Ranking) -> Chart:
     return Chart("profile", "Performance profile", caption, series)
 
 
-def _growth(rows: dict[str, list[Row]]) -> Chart:
-    series = []
-    for backend, own in rows.items():
-        sizes = sorted(grouped(verified(own), lambda row: row.sensors).items())
-        points = [(float(n), middle(row.seconds for row in group) or 0.0) for n, group in sizes]
-        exponent = None
-        if len(points) >= FITTED_SIZES:
-            exponent = growth_exponent(*zip(*points[-FITTED_SIZES:], strict=True))
-        series += [Series(backend, points, exponent)] if points else []
+def _growth(board: Board, ranking: Ranking) -> Chart:
+    rows = grouped(board.ranked[ranking.formulation], lambda row: row.backend)
+    series = [
+        _times_by_size(board, it.backend, rows.get(it.backend, [])) for it in ranking.standings
+    ]
     caption = (
-        f"The median verified time. Each exponent is fitted to that backend's {FITTED_SIZES} "
-        "largest sizes, where its hardest problems may have dropped out."
+        "The median time, with a job that was not verified as endless. A curve has no point where "
+        f"half fail. Each exponent is fitted to its last {FITTED_SIZES} points, and ≥ marks one "
+        "that the timeouts at the next size push higher."
     )
     has_fit = any(each.exponent is not None for each in series)
-    return Chart("growth", "Time against N", caption, series if has_fit else [])
+    return Chart(
+        "growth", "Time against N", caption, [it for it in series if it.points and has_fit]
+    )
+
+
+def _times_by_size(board: Board, backend: str, rows: Sequence[Row]) -> Series:
+    """Failures stay in the medians. The survivors are the easy problems, and hide the growth."""
+    passed = set(verified(rows))
+    timed = set(board.timed(passed))
+    sizes = grouped((it for it in rows if it in timed or it not in passed), lambda it: it.sensors)
+    medians = {
+        float(size): median(row.seconds or 0.0 if row in timed else math.inf for row in own)
+        for size, own in sorted(sizes.items())
+    }
+    points = [point for point in medians.items() if point[1] < math.inf]
+    if len(points) < FITTED_SIZES:
+        return Series(backend, points)
+    exponent = _exponent(points)
+    beyond = min((size for size in sizes if size > points[-1][0]), default=None)
+    if beyond and _is_out_of_time(sizes[beyond]):
+        least = _exponent([*points, (beyond, board.limits.seconds)])
+        if least > exponent:
+            return Series(backend, points, least, is_least=True)
+    return Series(backend, points, exponent)
+
+
+def _exponent(points: Sequence[Coordinates]) -> float:
+    return growth_exponent(*zip(*points[-FITTED_SIZES:], strict=True))
+
+
+def _is_out_of_time(rows: Sequence[Row]) -> bool:
+    """Whether the median job passed the limit. After a timeout, a set's larger jobs are skipped."""
+    verdicts = Counter(row.verdict for row in rows)
+    late = verdicts[Verdict.TIMEOUT]
+    return late > 0 and 2 * (late + verdicts[Verdict.SKIPPED]) > len(rows)
 
 
 def _errors(rows: dict[str, list[Row]], pass_mark: float) -> Chart:

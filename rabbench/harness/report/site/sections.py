@@ -93,6 +93,7 @@ def plain_charts(drawn: Sequence[Chart]) -> list[dict[str, Any]]:
                 {
                     "backend": printable(each.backend),
                     "exponent": rounded(each.exponent, 3),
+                    "isLeast": each.is_least,
                     "points": [[rounded(x, 4), rounded(y, 3)] for x, y in each.points],
                     "labels": list(map(printable, each.labels)),
                 }

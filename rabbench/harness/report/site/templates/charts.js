@@ -228,10 +228,11 @@ function legend(chart, figure) {
   };
   const reset = single(chart.chosen ?? null);
   reset();
-  return chart.series.map(({ backend, exponent }) => {
+  return chart.series.map(({ backend, exponent, isLeast }) => {
     const [show, clear] = [single(backend), reset];
     const events = { onpointerenter: show, onfocus: show, onpointerleave: clear, onblur: clear };
-    const fit = exponent === null ? "" : html("small", {}, "N", html("sup", {}, exponent.toFixed(1)));
+    const fit = exponent === null ? ""
+      : html("small", {}, isLeast ? "≥ N" : "N", html("sup", {}, exponent.toFixed(1)));
     return html("button", events, swatch(backend), backend, fit);
   });
 }
