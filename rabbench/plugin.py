@@ -13,7 +13,7 @@ from rabbench.model.conic.program import (
 )
 from rabbench.model.conic.sdpa import SdpaRun, run_on_sdpa_file
 from rabbench.model.conic.standard import StandardForm, standard_form
-from rabbench.model.contracts.backend import Backend, QmiAnswer, QmiProgram, Settings
+from rabbench.model.contracts.backend import Backend, QmiAnswer, QmiProgram, Settings, SolverCall
 from rabbench.model.contracts.formulation import Formulation, Outcome, Solver, Target
 from rabbench.model.contracts.method import Method, Observation
 from rabbench.model.contracts.scenario import Draw, Scenario
@@ -43,6 +43,7 @@ __all__ = [
     "Settings",
     "Sign",
     "Solver",
+    "SolverCall",
     "StandardForm",
     "Suite",
     "Target",

@@ -51,6 +51,8 @@ class Auditor:
 
     def faults(self, row: Row) -> Iterator[str]:
         """Each way in which the row disagrees with its problem or with itself."""
+        if row.formulation_failed and (row.claim or row.verdict != Verdict.ERROR):
+            yield f"its formulation is said to have failed, but its verdict is {row.verdict}"
         if row.claim is None:
             yield from _unanswered(row)
             return

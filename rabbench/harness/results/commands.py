@@ -32,11 +32,17 @@ def listed(numbers: Iterable[float]) -> list[str]:
 
 def repeating(manifest: Manifest, row: JobRow, limits: Limits) -> str:
     """The command that runs one job of `compare` into a new folder."""
-    conditions = replace(manifest.conditions, time_limit=limits.seconds, memory_limit=limits.memory)
-    entry = manifest.problems.get(row.fingerprint)
-    suite = entry.suite if entry and entry.suite_version is not None else "RESULTS"
-    flags = {"--suite": [suite], "--problem": [row.problem], **_naming(manifest, [row], {})}
-    return command_line(row.COMMAND, flags, conditions)
+    return _for_job("compare", manifest, row, limits, "RESULTS", ())
+
+
+def reproducing(
+    manifest: Manifest, row: JobRow, limits: Limits, folder: str, files: Sequence[Path]
+) -> str:
+    """The command that writes a job's reproducer, or "" if its backend offers none."""
+    entry = manifest.backends.get(Label.name_in(row.key.backend))
+    if not (entry and entry.reproducible) or getattr(row, "formulation_failed", None):
+        return ""
+    return _for_job("export", manifest, row, limits, folder, files)
 
 
 def retrying(
@@ -61,6 +67,16 @@ def retrying(
         **_changed(manifest.conditions, conditions),
     }
     return _spelt([manifest.row_type.COMMAND], flags)
+
+
+def _for_job(
+    name: str, manifest: Manifest, row: JobRow, limits: Limits, folder: str, files: Sequence[Path]
+) -> str:
+    conditions = replace(manifest.conditions, time_limit=limits.seconds, memory_limit=limits.memory)
+    entry = manifest.problems.get(row.fingerprint)
+    suite = entry.suite if entry and entry.suite_version is not None else folder
+    named = _naming(manifest, [row], {file.name: str(file) for file in files})
+    return command_line(name, {"--suite": [suite], "--problem": [row.problem], **named}, conditions)
 
 
 def _naming(manifest: Manifest, rows: Sequence[JobRow], paths: Mapping[str, str]) -> Flags:

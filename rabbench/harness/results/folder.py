@@ -103,6 +103,12 @@ class ResultsFolder:
         """The command that repeats a job. RESULTS stands for this folder, where that is needed."""
         return commands.repeating(self.manifest, row, self.limits(row))
 
+    def reproducer_command(
+        self, row: JobRow, folder: str = "RESULTS", files: Sequence[Path] = ()
+    ) -> str:
+        """The command that writes a job's reproducer, or "" if its backend offers none."""
+        return commands.reproducing(self.manifest, row, self.limits(row), folder, files)
+
     def retry_command(
         self,
         rows: Sequence[JobRow],

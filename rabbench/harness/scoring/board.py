@@ -1,18 +1,20 @@
 """A board: the rows of one version of one suite in one folder. Only they are ranked together."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from statistics import median
+from statistics import fmean, median
 from typing import TypeVar
 
 from rabbench.base.labels import Label
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.history import AnyRow
 from rabbench.harness.results.manifest import Conditions, Manifest
-from rabbench.harness.results.record import JobRow, Pair, Row
+from rabbench.harness.results.record import NO_BACKEND, JobRow, Pair, Row
 from rabbench.harness.scoring.limits import Limited, at_shortest_limits, held_to
+from rabbench.harness.scoring.statistics import mean_interval
 from rabbench.judge.assessment import Verdict
 from rabbench.workers.supervisor import Limits
 
@@ -21,6 +23,9 @@ Key = TypeVar("Key", bound=Hashable)
 
 # The folders of rabbench 0.1 do not describe their backends.
 _REFERENCE_OF_0_1 = "native"
+# A backend is taken to keep its answers if it is surely this much quicker at a program that it has
+# had before; or, on too few problems for an interval, if it is quicker by the second factor.
+_SURELY_QUICKER, _FAR_QUICKER = 1.5, 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +57,34 @@ class Board:
         """The entered rows, held to the shortest limits among them."""
         return at_shortest_limits(self.results, self.entered)
 
-    @property
+    @cached_property
     def rows(self) -> Sequence[Row]:
-        """The rows as they are scored."""
-        return self.limited.rows
+        """The rows as they are scored. An answer that was kept costs what it did the first time."""
+        first = {
+            row: rows[0] for _, runs in self.remembered.values() for rows in runs for row in rows
+        }
+        return [_timed_as(row, first[row]) if row in first else row for row in self.limited.rows]
+
+    @cached_property
+    def remembered(self) -> dict[tuple[str, object], tuple[float, list[list[Row]]]]:
+        """By backend and target: how many times quicker it gave an answer again, and those rows.
+
+        It has only the backends that seem to keep their answers. Repeats give the same answer, and
+        so do two formulations that send the same program. Each list has the earliest row first.
+        """
+
+        def same_answer(row: Row) -> Hashable:
+            answer = (row.target, row.value, row.steps) if row.target else row.formulation
+            return row.fingerprint, row.backend, self.kind(row), answer
+
+        answered = (it for it in self.limited.rows if it.verdict == Verdict.VERIFIED and it.seconds)
+        runs = grouped(sorted(answered, key=lambda row: row.finished), same_answer).values()
+        again = (rows for rows in runs if rows[1:] and rows[0].backend != NO_BACKEND)
+        return {
+            key: (factor, own)
+            for key, own in grouped(again, lambda rows: (rows[0].backend, rows[0].target)).items()
+            if (factor := _quicker_again(own))
+        }
 
     @property
     def limits(self) -> Limits:
@@ -69,6 +98,18 @@ class Board:
 
     @cached_property
     def ranked(self) -> dict[str, list[Row]]:
+        """The settled rows that count for the backends.
+
+        A problem on which the formulation itself failed, with any backend, counts for none of them.
+        """
+        kept = {}
+        for name, rows in self.settled.items():
+            broken = {row.fingerprint for row in rows if row.formulation_failed}
+            kept[name] = [row for row in rows if row.fingerprint not in broken]
+        return {name: rows for name, rows in kept.items() if rows}
+
+    @cached_property
+    def settled(self) -> dict[str, list[Row]]:
         """The rows that count, by formulation, in the order in which they were asked for.
 
         A problem whose value the judge could not settle counts for nobody, so that a timeout on it
@@ -85,6 +126,13 @@ class Board:
     def infeasible(self) -> set[str]:
         """The fingerprints of the problems that have no robust beamformer."""
         return {row.fingerprint for row in self.rows if row.status and row.optimum is None}
+
+    @cached_property
+    def blas(self) -> dict[str, list[str]]:
+        """The backends that loaded each BLAS, as far as their rows say."""
+        said = {(it.blas, it.backend) for it in self.rows if it.blas and it.backend != NO_BACKEND}
+        pairs = grouped(sorted(said), lambda pair: pair[0])
+        return {name: [backend for _, backend in own] for name, own in pairs.items()}
 
     def is_reference(self, backend: str) -> bool:
         """Whether a backend runs the searches with which the judge finds the known values."""
@@ -120,6 +168,20 @@ def kinds_of_machine(manifest: Manifest, rows: Iterable[JobRow]) -> list[str]:
     """The kinds of machine that ran these jobs, the busiest first."""
     kinds = Counter(manifest.kind_of(row.machine) for row in rows if row.verdict != Verdict.SKIPPED)
     return sorted(kinds, key=lambda kind: (-kinds[kind], kind))
+
+
+def _quicker_again(runs: Sequence[Sequence[Row]]) -> float | None:
+    """The first row's time over the later ones', if noise cannot explain it."""
+    times = [[math.log(abs(row.seconds or 1.0)) for row in rows] for rows in runs]
+    savings = [first - median(later) for first, *later in times]
+    factor, interval = math.exp(fmean(savings)), mean_interval(savings)
+    is_clear = math.exp(interval.low) > _SURELY_QUICKER if interval else factor > _FAR_QUICKER
+    return factor if is_clear else None
+
+
+def _timed_as(row: Row, first: Row) -> Row:
+    names = ("seconds", "build_seconds", "solve_seconds", "extract_seconds")
+    return replace(row, **{name: getattr(first, name) for name in names})
 
 
 def _suited(rows: list[Row]) -> list[Row]:

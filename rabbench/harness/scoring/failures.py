@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from rabbench.harness.results.record import NO_BACKEND, JobRow
+from rabbench.harness.results.record import NO_BACKEND, JobRow, Row
 from rabbench.harness.scoring.board import grouped
 from rabbench.judge.assessment import Verdict
 
@@ -13,18 +13,27 @@ _NUMBER = re.compile(r"\d[\d.,]*(e[-+]?\d+)?")
 
 @dataclass(frozen=True)
 class Failure:
-    """A backend, baseline or method, with all its `rows`, of which so many `failed`.
+    """A backend, formulation, baseline or method, with all its `rows`, of which so many `failed`.
 
-    The commonest cause, that of `alike` rows, is `verdict` with `reason`. One that ran nothing has
-    the verdict `skipped`, and the reason why.
+    `example` is the first of the `alike` rows that have the commonest cause. For one that ran
+    nothing, it is a skipped row.
     """
 
     name: str
     rows: Sequence[JobRow]
     failed: int
     alike: int
-    verdict: Verdict
-    reason: str
+    example: JobRow
+
+    @property
+    def verdict(self) -> Verdict:
+        """That of the commonest cause."""
+        return self.example.verdict
+
+    @property
+    def reason(self) -> str:
+        """That of the commonest cause."""
+        return self.example.reason
 
     @property
     def ran(self) -> int:
@@ -34,17 +43,21 @@ class Failure:
 
 def failures(rows: Iterable[JobRow]) -> list[Failure]:
     """Those that failed or ran nothing, the most failures first."""
-    found = []
-    for name, own in sorted(grouped(rows, entrant_name).items()):
+    rows, found = list(rows), []
+    broken = {row for row in rows if isinstance(row, Row) and row.formulation_failed}
+    groups = grouped((row for row in rows if row not in broken), entrant_name)
+    # A formulation answers for its own failures, and for no others.
+    blamed = {row.formulation for row in broken}
+    groups |= {name: [row for row in rows if row.contestant[0] == name] for name in blamed}
+    for name, own in sorted(groups.items()):
         ran = [row for row in own if row.verdict != Verdict.SKIPPED]
         failed = [row for row in ran if row.verdict != Verdict.VERIFIED]
+        failed = [row for row in failed if (row in broken) == (name in blamed)]
         if failed or not ran:
             # Reasons that differ only in their figures are one reason.
             causes = grouped(failed or own, lambda row: (row.verdict, _NUMBER.sub("", row.reason)))
             alike = max(causes.values(), key=lambda it: (len(it), it[0].verdict == Verdict.WRONG))
-            found.append(
-                Failure(name, own, len(failed), len(alike), alike[0].verdict, alike[0].reason)
-            )
+            found.append(Failure(name, own, len(failed), len(alike), alike[0]))
     return sorted(found, key=lambda failure: -failure.failed)
 
 

@@ -51,7 +51,7 @@ def shortfalls(board: Board) -> list[FormulationScore]:
 
 def _counted(board: Board) -> Iterator[list[Row]]:
     """Each formulation's rows on the problems that have a beamformer."""
-    for rows in board.ranked.values():
+    for rows in board.settled.values():
         if kept := [row for row in rows if row.fingerprint not in board.infeasible]:
             yield kept
 

@@ -39,7 +39,9 @@ def sweep_points(board: Board) -> list[SweepPoint]:
     swept = [
         row for row in board.stored if row.backend in labels and row.verdict != Verdict.SKIPPED
     ]
-    unsettled = {(row.fingerprint, row.formulation) for row in swept if not row.ranked}
+    unsettled = {
+        (it.fingerprint, it.formulation) for it in swept if not it.ranked or it.formulation_failed
+    }
     busiest = kinds_of_machine(manifest, swept)[:1]
     counted = (
         row

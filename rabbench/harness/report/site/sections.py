@@ -8,15 +8,27 @@ from typing import Any
 
 from rabbench.base.text import printable
 from rabbench.harness.report.site.charts import Chart, charts, history_charts, sweep_charts
+from rabbench.harness.results.record import Row
 from rabbench.harness.scoring.board import Board
 from rabbench.harness.scoring.failures import Failure, failures
 from rabbench.harness.scoring.formulations import FormulationScore, formulation_scores
 from rabbench.harness.scoring.solvers import Ranking, rankings
 from rabbench.harness.scoring.versions import VersionScore, version_scores
+from rabbench.judge.assessment import Verdict
 
 _PAGE_IDS = ("scoring", "data", "job-title")
 
-_WORDS = ("problem", "set", "formulation", "backend", "verdict", "reason", "status", "claim")
+_WORDS = (
+    "problem",
+    "set",
+    "formulation",
+    "backend",
+    "verdict",
+    "reason",
+    "status",
+    "claim",
+    "blas",
+)
 _COUNTS = ("sensors", "repeat", "steps", "iterations")
 _DIGITS = {
     "seconds": 3,
@@ -117,11 +129,17 @@ def packed_jobs(board: Board) -> dict[str, Any]:
     return (
         {name: _coded(column) for name, column in texts.items()}
         | {name: [getattr(row, name) for row in rows] for name in _COUNTS}
+        | {"reproducible": [int(_has_reproducer(board, row)) for row in rows]}
         | {
             name: [rounded(getattr(row, name), digits) for row in rows]
             for name, digits in _DIGITS.items()
         }
     )
+
+
+def _has_reproducer(board: Board, row: Row) -> bool:
+    has_failed = row.verdict not in (Verdict.VERIFIED, Verdict.SKIPPED)
+    return has_failed and bool(board.results.reproducer_command(row))
 
 
 def rounded(value: float | None, digits: int) -> float | None:

@@ -38,6 +38,9 @@ def print_failures(
         own = [row for failure in by_verdict[verdict] for row in failure.rows]
         command = results.retry_command(own, verdict, str(results.path), files)
         console.print(Text(f"To retry: {printable(command)}", "dim"), soft_wrap=True)
+    offers = (results.reproducer_command(it.example, str(results.path), files) for it in found)
+    if offer := next(filter(None, offers), None):
+        console.print(Text(f"To reproduce one: {printable(offer)}", "dim"), soft_wrap=True)
 
 
 def print_whereabouts(results: ResultsFolder, console: Console) -> None:

@@ -74,7 +74,9 @@ class SolverPlan(Plan[Selected]):
             problems={it.fingerprint: it.entry for it in self.problems} | manifest.problems,
             backends=manifest.backends
             | {
-                it.name: BackendEntry(it.solver or "", it.layer or "", it.reference)
+                it.name: BackendEntry(
+                    it.solver or "", it.layer or "", it.reference, bool(it.reproducer)
+                )
                 for it in backends
             },
         )

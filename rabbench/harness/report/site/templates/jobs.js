@@ -28,6 +28,7 @@ const FIELDS = {
   solve_seconds: ["solving", duration],
   steps: ["programs solved", String],
   iterations: ["iterations", String],
+  blas: ["BLAS", TEXT],
   peak_memory: ["peak memory", (bytes) => `${Math.round(bytes / 2 ** 20)} MiB`],
 };
 const LISTED = ["problem", "verdict", "backend", "formulation", "sensors", "seconds", "error", "optimality_gap"];
@@ -127,11 +128,16 @@ class JobList {
       .flatMap((field) => [html("dt", {}, FIELDS[field][0]), html("dd", {}, this.text(field, job))]);
     const command = this.value("command_start", job) + this.value("command_end", job);
     const where = command.includes("--suite RESULTS ") ? ", with the results folder for RESULTS" : "";
+    const offer = (hint, line) => [
+      html("p", { class: "hint" }, hint),
+      html("pre", {}, ...line.split(/(?<= )/).map((word) => html("span", {}, word))),
+    ];
+    const exporting = command.replace("rabbench compare ", "rabbench export ");
     dialog.querySelector("h3").textContent = this.text("problem", job);
     dialog.querySelector(".details").replaceChildren(
       html("dl", { class: "facts" }, ...facts),
-      html("p", { class: "hint" }, `To run it again${where}:`),
-      html("pre", {}, ...command.split(/(?<= )/).map((word) => html("span", {}, word))),
+      ...offer(`To run it again${where}:`, command),
+      ...(this.value("reproducible", job) ? offer("To reproduce it without rabbench:", exporting) : []),
     );
     dialog.showModal();
   }
