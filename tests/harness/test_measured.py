@@ -72,11 +72,11 @@ def test_off_a_line_the_separation_is_the_angle_between_two_directions(tmp_path)
         assert elevations == {88 - draw.observation.look[1]}
 
 
-@pytest.mark.parametrize("oned_as", ["row", "column"])
-def test_a_matlab_file_gives_the_same_draws(tmp_path, oned_as):
+@pytest.mark.parametrize(("oned_as", "held"), [("row", TABLE), ("column", {"struct": TABLE})])
+def test_a_matlab_file_gives_the_same_draws(tmp_path, oned_as, held):
     path = written(tmp_path)
     before = load_scenario(path).draw_run(0, 0, 0).observation
-    savemat(tmp_path / "table.mat", TABLE, oned_as=oned_as)
+    savemat(tmp_path / "table.mat", held, oned_as=oned_as)
     path.write_text(path.read_text().replace(".npz", ".mat"))
     assert np.allclose(
         load_scenario(path).draw_run(0, 0, 0).observation.snapshots, before.snapshots

@@ -99,7 +99,11 @@ def test_the_points_of_a_sweep_share_their_random_numbers():
 
 
 def test_every_spelling_of_a_point_is_one_cell():
-    spellings = "inr_db=0:0.1:0.3", {"inr_db": np.arange(4) * 0.1}, ["inr_db = 0.0,.1,0.2,3e-1,0"]
+    spellings = (
+        "inr_db=0:0.1:0.3",
+        {"inr_db": np.arange(4) * 0.1},
+        ["inr_db = [0.0 .1, 0.2,3e-1,0]"],
+    )
     names = [[it.suite for it in cells("look", vary=vary)] for vary in spellings]
     assert names == [[f"look[inr_db={it}]" for it in (0, 0.1, 0.2, 0.3)]] * 3
     assert len(cells("look[inr_db=20]", "look[ inr_db = 20.0 ]")) == 1

@@ -1,5 +1,6 @@
 """Scenes on a real array: its responses were measured, and the waveforms and noise are drawn."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -20,7 +21,6 @@ from rabbench.plugins.scenarios.setting import Setting, as_direction
 
 # The kinds of error that can be added to a response without knowing where it came from.
 MEASURED_ERRORS = ("gain", "phase", "coupling", "correlation", "noise")
-_KEYS = ("responses", "directions", "positions")
 # Degrees. Places that are exactly the separation apart count as far enough, however they round.
 _ROUNDING = 1e-6
 _PROBES = 64
@@ -44,21 +44,23 @@ class ResponseTable:
     def read(cls, path: Path) -> Self:
         """The table of an .npz or .mat file, or an InputError that names what is wrong with it."""
         # The readers load libraries that listing the scenarios does not need.
-        from rabbench.base.formats.contents import listing, naming, read_variables
+        from rabbench.base.formats.contents import choose, listing, naming, read_variables
 
         with naming(path):
             try:
                 found = read_variables(path)
             except OSError as error:
                 raise InputError(f"It cannot be read: {error.strerror}.") from None
-            # Arrays such as responses_re and responses_im come joined, under both their names.
-            named = {it.partition("_")[0] if "+j·" in it else it: found[it] for it in found}
-            if missing := [key for key in _KEYS if key not in named]:
-                held = listing(found, [name for name in found if name]) or "no named array"
-                raise InputError(f"It lacks {' and '.join(missing)}. It holds {held}.")
-            responses, directions, positions = (
-                validation.finite_array(key, named[key].load()) for key in _KEYS
-            )
+            arrays = []
+            for key in ("responses", "directions", "positions"):
+                # It may be a struct's field, or two parts that are joined as KEY_re+j·KEY_im.
+                fitting = [it for it in found if re.fullmatch(rf"(.*\.)?{key}(.*\+j·.*)?", it)]
+                if not fitting:
+                    held = listing(found, [name for name in found if name]) or "no named array"
+                    raise InputError(f"It lacks {key}. It holds {held}.")
+                name = key if key in found else choose(found, fitting, key, "Keep one.")
+                arrays.append(validation.finite_array(key, found[name].load()))
+            responses, directions, positions = arrays
             array = SensorArray(np.squeeze(positions))
             angles = _checked_directions(directions, array)
             return cls(_checked_responses(responses, len(angles), array.sensors), angles, array)
@@ -107,7 +109,7 @@ class MeasuredSetting:
     def __post_init__(self) -> None:
         # A few places clear most of the others, so that a large table needs no look at every pair.
         places = len(self.table.directions)
-        probes = range(0, places, 1 + places // _PROBES)
+        probes = range(0, places, 1 + places // (_PROBES + 8 * self.interferer_count))
         partners = sum(self.table.places_apart(probe, self.separation) for probe in probes)
         for place in np.flatnonzero(partners < self.interferer_count).tolist():
             count = int(self.table.places_apart(place, self.separation).sum())

@@ -34,7 +34,9 @@ def with_options(scenario: Scenario, options: Mapping[str, Any]) -> Scenario:
 
 def plainest(value: object) -> object:
     """A whole float as an int, so that 20 and 20.0 make one label."""
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return int(value)
+    return value
 
 
 def _with_keywords(scenario: Scenario, options: Mapping[str, Any]) -> Scenario:

@@ -83,8 +83,8 @@ def require_drawable(sensors: int, snapshots: int, runs: int) -> None:
     if runs * sensors * (snapshots + 3 * sensors) > MOST_SAMPLES:
         array = f" on {sensors:,} sensors" if sensors > 1 else ""
         raise InputError(
-            f"{counted(runs, 'run')} of {snapshots:,} snapshots{array}: that is too many numbers "
-            f"for one cell. Lower {option('runs')}, {option('snapshots')} or the number of sensors."
+            f"{counted(runs, 'run')} of {counted(snapshots, 'snapshot')}{array} would be too many "
+            f"numbers for a cell. Lower {option('runs')}, {option('snapshots')} or the sensors."
         )
 
 
@@ -116,7 +116,7 @@ def _require_well_formed(draw: object) -> None:
         raise InputError("Its draw must return a Draw that holds an Observation.")
     seen, truth = draw.observation, (draw.signal_covariance, draw.interference_covariance)
     # The checks below copy each matrix several times.
-    require_drawable(seen.sensors, snapshots=1, runs=1)
+    require_drawable(seen.sensors, seen.count or 1, runs=1)
     shapes = [np.shape(it) for it in (seen.covariance, *truth)]
     if {*shapes} != {np.shape(seen.steering) * 2} or not np.isfinite(truth).all():
         raise InputError("Its three covariances must be finite and N × N, for N in steering.")

@@ -1,6 +1,7 @@
 """`--vary KEY=VALUES`. A sweep is nothing but scenarios and methods with options."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
@@ -90,10 +91,12 @@ def _points(label: Label, grid: Grid) -> Iterator[dict[str, Any]]:
 
 
 def _parsed(vary: object) -> Grid:
-    texts = [vary] if isinstance(vary, str) else vary or ()
+    texts = vary if isinstance(vary, list | tuple) else [vary]
     if isinstance(vary, Mapping):
         pairs = list(vary.items())
-    elif isinstance(texts, list | tuple) and all(isinstance(text, str) for text in texts):
+    elif vary is None:
+        pairs = []
+    elif all(isinstance(text, str) for text in texts):
         pairs = [text.partition("=")[::2] for text in texts]
     else:
         raise InputError(
@@ -114,9 +117,10 @@ def _parsed(vary: object) -> Grid:
 
 def _values(key: str, values: object) -> Iterator[object]:
     """Numbers, ranges of them, and any other value that an option takes, such as 0.3N or true."""
-    name = f"{option('vary')} {key}"
+    name = f"The sweep of {key}"
     if isinstance(values, str):
-        values = [part for part in values.replace("−", "-").split(",") if part.strip()]
+        # MATLAB's [10 20 30] serves too.
+        values = re.findall(r"[^][,\s]+", re.sub(r"\s*:\s*", ":", values.replace("−", "-")))
     elif isinstance(values, np.ndarray):
         values = values.tolist()
     for count, value in enumerate(values if isinstance(values, Iterable) else [values]):
@@ -126,10 +130,10 @@ def _values(key: str, values: object) -> Iterator[object]:
             yield bool(value)
         elif not isinstance(value, str):
             yield _rounded(validation.real_number(name, value))
-        elif value.count(":") and value.strip()[0] in "+-.0123456789":
+        elif re.match(r"[-+.\d].*:", value):
             yield from _range(name, value)
         else:
-            yield plainest(Label.parse(f"{key}[{key}={value}]", "value").options.get(key))
+            yield plainest(Label.parse(f"sweep[value={value}]", "value").options["value"])
 
 
 def _range(name: str, text: str) -> Iterator[object]:
