@@ -49,6 +49,21 @@ def test_a_file_may_have_the_name_of_a_hard_scenario(tmp_path):
         cells(tmp_path / "large.toml", "hard")
 
 
+def test_a_power_on_the_edge_of_a_rounding_has_one_signature_and_keeps_its_released_one():
+    def selected(last_bits):
+        def draw(*point):
+            truth = np.eye(10) * 10000.5 * (1 + last_bits)
+            return replace(Setting().draw(*point), interference_covariance=truth)
+
+        with using(with_plugins([], [Scenario("edge", draw)])):
+            return cells("edge")[0]
+
+    below, above = selected(-1e-15), selected(1e-15)
+    assert below.fingerprint == above.fingerprint
+    released = above.signatures[1]
+    assert above.known_as({("edge", released)}).cell.signature == released != above.cell.signature
+
+
 @pytest.mark.parametrize(
     ("label", "text"),
     [

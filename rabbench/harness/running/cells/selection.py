@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Any, Self
@@ -63,6 +63,8 @@ class SelectedCell:
     choice: str = field(default="", compare=False)
     # A measured scenario travels with its jobs, as no folder holds its table.
     given: tuple[Scenario, ...] = field(default=(), compare=False)
+    # Each signature by which a folder may know its scenario.
+    signatures: tuple[str, ...] = field(default=(), compare=False)
     # A process keeps its last draws by this, as a scenario may be edited under one fingerprint.
     token: UUID = field(default_factory=uuid4)
 
@@ -72,6 +74,13 @@ class SelectedCell:
         names = cell.fingerprint, cell.name, cell.scenario
         needed = tuple(it for it in given if cell.table and it.name == cell.family)
         return cls(cell, *names, cell.sensors, choice=choice or cell.choice, given=needed)
+
+    def known_as(self, stored: Container[tuple[str, str]]) -> Self:
+        """Itself under the signature that a folder has. `stored` has (scenario's name, that)."""
+        for signature in self.signatures:
+            if (self.cell.family, signature) in stored:
+                return self.of(replace(self.cell, signature=signature), self.given, self.choice)
+        return self
 
     def draws(self) -> list[Draw]:
         """Every run, as the scenario draws it now."""
@@ -108,12 +117,12 @@ def select_cells(
             require_drawable(scenario.sensors or 1, max(counts), runs)
             points.setdefault(scenario.name, (each, scenario, counts))
 
-    signatures: dict[str, str] = {}
+    signatures: dict[str, tuple[str, ...]] = {}
     selected = []
     for each, scenario, counts in points.values():
         sensors, geometry = _array_of(scenario, max(counts), runs)
         if each.scenario.name not in signatures:
-            signatures[each.scenario.name] = _signature(each)
+            signatures[each.scenario.name] = _signatures(each)
         recipe, table = stored_recipe(each.scenario) if each.source else (None, ())
         for count, snr in product(counts, snrs_db):
             cell = Cell(
@@ -127,7 +136,7 @@ def select_cells(
                 geometry,
                 scenario.summary,
                 each.scenario.version,
-                signatures[each.scenario.name],
+                signatures[each.scenario.name][0],
                 usual_snapshots=count == scenario.snapshots,
                 built_in=_is_built_in(each.scenario),
                 source=each.source,
@@ -135,7 +144,8 @@ def select_cells(
                 group=scenario.group,
                 table=table,
             )
-            selected.append(SelectedCell.of(cell, [each.scenario], str(each)))
+            made = SelectedCell.of(cell, [each.scenario], str(each))
+            selected.append(replace(made, signatures=signatures[each.scenario.name]))
     return selected
 
 
@@ -208,11 +218,11 @@ def _array_of(scenario: Scenario, snapshots: int, runs: int) -> tuple[int, str]:
     return max(sensors for sensors, _ in arrays), arrays[0][1]
 
 
-def _signature(chosen: Chosen) -> str:
-    """A hash of a few fixed draws of a plugin's scenario. Any other is known by its definition."""
+def _signatures(chosen: Chosen) -> tuple[str, ...]:
+    """A hash of a few fixed draws of a plugin's scenario, and then the one that it used to get."""
     scenario = chosen.scenario
     if chosen.source or _is_built_in(scenario):
-        return ""
+        return ("",)
     fixed = [checked_draw(scenario, 0, run, 0.0, scenario.snapshots) for run in range(_SIGNED_RUNS)]
     again = checked_draw(scenario, 0, 0, 0.0, scenario.snapshots).observation.covariance
     if not np.array_equal(again, fixed[0].observation.covariance):
@@ -220,10 +230,13 @@ def _signature(chosen: Chosen) -> str:
             f"The scenario {scenario.name!r} draws differently each time. It must take all its "
             "randomness from the generator that it is given."
         )
-    # Few digits, so that processors which round differently still agree.
     powers = [
-        f"{np.trace(it).real:.5g}"
+        float(np.trace(it).real)
         for draw in fixed
         for it in (draw.observation.covariance, draw.interference_covariance)
     ]
-    return digest([*powers, *sorted(declared_versions(scenario).items())])
+    # Few digits, so that processors agree. A power such as 100005 lies on the edge between two
+    # such roundings, so it is first freed of its last bits, which rabbench 0.2 did not do.
+    settled = [float(f"{power:.9g}") for power in powers]
+    named = sorted(declared_versions(scenario).items())
+    return tuple(digest([*(f"{it:.5g}" for it in each), *named]) for each in (settled, powers))

@@ -97,7 +97,7 @@ def _parsed(vary: object) -> Grid:
     elif vary is None:
         pairs = []
     elif all(isinstance(text, str) for text in texts):
-        pairs = [text.partition("=")[::2] for text in texts]
+        pairs = [str(text).partition("=")[::2] for text in texts]
     else:
         raise InputError(
             f"{option('vary')} maps each key to its values, as {{'inr_db': [10, 20]}}."
