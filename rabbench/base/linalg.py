@@ -74,3 +74,9 @@ def orthonormal_basis(columns: Complex, size: int) -> Complex:
     padded = np.zeros((len(columns), size), complex, order="F")
     padded[:, : columns.shape[1]] = packed
     return lapack.zungqr(padded, scales, overwrite_a=True)[0]
+
+
+def squared_sine(one: Complex, other: Complex) -> float:
+    """That of the angle between two vectors: 0 if one is a multiple of the other."""
+    one, other = near_unit_size(one), near_unit_size(other)
+    return float(1 - abs(np.vdot(one, other)) ** 2 / (squared_norm(one) * squared_norm(other)))

@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import Annotated, cast
+from typing import Annotated
 
 import typer
 
@@ -11,6 +11,7 @@ from rabbench.cli.terminal import FINDING, console
 
 
 def diff(
+    context: typer.Context,
     old: Annotated[Path, typer.Argument(metavar="OLD", help="The results to compare against.")],
     new: Annotated[
         Path | None,
@@ -49,7 +50,8 @@ def diff(
         raise InputError(f"--threshold is a ratio of times, 1 or more, not {threshold:g}.")
     if not (new or pair):
         raise InputError("Give two folders, or one and --pair OLD NEW.")
-    renamed = cast(list[tuple[str, str]], pair or [])
+    # Typer turns each pair into one text, so they are taken as they were parsed.
+    renamed = context.params["pair"] or ()
     changes = find_changes(
         ResultsFolder.open(old), ResultsFolder.open(new or old), threshold, renamed
     )

@@ -68,7 +68,7 @@ def compare(
         Keep only the problems of these names.
     formulations : list of str or Formulation, optional
         The default is every formulation but the baselines. A name may have options, as in
-        "blmi[max_steps=5]".
+        "blmi[max_solves=5]".
     backends : list of str or Backend, optional
         The default is every backend. A name may have options, as in "direct:scs[tolerance=1e-6]".
     plugins : list of paths, optional

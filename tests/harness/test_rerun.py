@@ -49,7 +49,7 @@ def test_compare_keeps_its_options_and_repeats(tmp_path):
     settings = {"accuracy": "low", "raw": True, "time_limit": 30, "out": tmp_path}
     rabbench.compare(
         sets="A1",
-        formulations="blmi[max_steps=2]",
+        formulations="blmi[max_solves=2]",
         backends="direct:clarabel",
         repeats=2,
         **settings,
