@@ -86,8 +86,9 @@ def test_a_true_claim_passes_and_is_printed_outwards(name):
 def test_every_wedge_is_needed(name):
     proof = proof_of(name)
     assert "wedges" in refusal(proof | {"wedges": proof["wedges"][:-1]})
-    if len(proof["wedges"]) > 1:
-        assert "edge" in refusal(proof | {"wedges": proof["wedges"][-1:]})
+    if len(proof["wedges"]) > 1 and proof["target"] == "qmi":
+        assert "at an edge" in refusal(proof | {"wedges": proof["wedges"][-1:]})
+        assert "at an edge" in refusal(proof | {"wedges": [proof["wedges"][0] | {"to": 1.0}]})
 
 
 @pytest.mark.parametrize("name", BOUNDED)
@@ -104,7 +105,7 @@ def test_a_smaller_set_makes_infeasibility_false(name):
     proof = proof_of(name)
     factor = {"A2": 1e9, "A5": 0.8}[proof["problem"]["set"]]
     proof["problem"]["sector_matrix"] = scaled(proof["problem"]["sector_matrix"], factor)
-    assert "edge" in refusal(proof)
+    assert "at an edge" in refusal(proof)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +116,7 @@ def test_a_smaller_set_makes_infeasibility_false(name):
         ("gap tightened-lmi", "qmi", "one vector"),
         ("A2 lmi", "tightened-lmi", "cut"),
         ("gap tightened-lmi", "lmi", "c is negative"),
-        ("none qmi", "tightened-lmi", "edge"),
+        ("none qmi", "tightened-lmi", "at an edge"),
         ("none qmi", "lmi", "c is negative"),
     ],
 )
@@ -164,6 +165,8 @@ VECTOR = {"real": [1.0] * 6, "imag": [0.0] * 6}
         ("A1 qmi", "wedges.0.to", 2.0, "beyond 1"),
         ("gap qmi", "wedges.0.plane", lambda it: [it[0], scaled(it[0], 2)], "independent"),
         ("gap qmi", "wedges.0.plane", lambda it: [*it, VECTOR], "two vectors"),
+        ("none qmi", "point", {}, "has a point"),
+        ("none qmi", "problem.covariance.real", [[1.0]], "fewer than 2"),
         ("none qmi", "wedges.0.vectors", [{"real": [0, 0], "imag": [0, 0]}], "has vectors"),
     ],
 )
@@ -176,9 +179,36 @@ def test_the_form_is_checked(name, path, change, fault):
     assert fault in refusal(proof)
 
 
-@pytest.mark.parametrize("text", ["", "[]", "{}", "[" * 100_000, '{"lower": 1, "lower": 2}'])
+@pytest.mark.parametrize("text", ["", "[]", "{}", "[" * 100_000])
 def test_what_is_no_proof_is_refused(text):
     assert refusal(text)
+
+
+def test_a_repeated_key_cannot_show_one_claim_and_prove_another():
+    assert "repeated" in refusal('{"lower": 1e9, ' + text_of("A1 qmi")[1:])
+
+
+def with_each_part_as(junk, part):
+    yield junk
+    if isinstance(part, dict):
+        for key, value in part.items():
+            yield from (part | {key: it} for it in with_each_part_as(junk, value))
+    elif isinstance(part, list) and part:
+        yield from ([it, *part[1:]] for it in with_each_part_as(junk, part[0]))
+
+
+@pytest.mark.parametrize("junk", [None, False, "four", [], {}, [[]], math.nan])
+def test_junk_in_any_place_is_refused(junk):
+    assert all(map(refusal, with_each_part_as(junk, proof_of("A1 qmi"))))
+
+
+def test_n_is_taken_at_its_least_between_the_norm_bounds():
+    parts = UncertaintySet("A1", 2, 2, np.ones(4), 0.3)
+    proof = json.loads(prove(Problem(np.diag([1, 2, 4, 30]), parts), Target.QMI).text)
+    point, problem = proof["point"], proof["problem"]
+    least_at = -2 * point["y"] / point["mu"] - 4 + problem["epsilon"]
+    assert 4.01 - problem["eta1"] < least_at < 3.99 + problem["eta2"]
+    assert_no_claim_past_the_value_passes(json.dumps(proof))
 
 
 @pytest.mark.parametrize("length", [1e-200, 5e-324, 1e300])
@@ -189,13 +219,13 @@ def test_no_plane_is_so_short_or_long_that_it_passes_a_false_claim(length):
     plane = [{"real": row, "imag": [0.0, 0.0]} for row in (length * np.eye(2)).tolist()]
     wedges = [{"to": 1.0, "norm": 1.0, "vectors": [], "plane": plane}]
     claim = {"lower": None, "upper": None, "point": None, "wedges": wedges}
-    assert "edge" in refusal(proof | claim)
+    assert "at an edge" in refusal(proof | claim)
 
 
 def test_a_norm_outside_its_bounds_earns_nothing():
     proof = proof_of("A1 qmi")
     proof["wedges"][0] |= {"norm": 0.0, "vectors": []}
-    assert "edge" in refusal(proof)
+    assert "at an edge" in refusal(proof)
 
 
 @pytest.mark.parametrize("seed", range(5))
