@@ -20,7 +20,7 @@ def plot(
     results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A folder of evaluate.")],
     out: Annotated[Path, _option("FILE", "A PDF, SVG, PNG or EPS. Its numbers go beside it.")],
     x: Annotated[
-        str | None, _option("KEY", "snr, snapshots or a varied key; else the first that was swept.")
+        str | None, _option("KEY", "snr, snapshots or a varied key; else one that was swept.")
     ] = None,
     y: Annotated[str, _option("WHAT", "sinr, loss, seconds or pattern.")] = "sinr",
     methods: Annotated[

@@ -80,7 +80,8 @@ def plot(
         The folder.
     x : str, optional
         "snr", "snapshots", or any key that was varied, such as "inr_db" or "worst-case.epsilon".
-        The default is the first of these that has several values, with the varied keys first.
+        The default is the first that has several values: a scenario's key, the SNR, the snapshots,
+        or a method's option.
     y : str, default "sinr"
         "sinr" is the output SINR with the optimum, "loss" the gap between them, and "seconds" the
         time of one run. "pattern" is the gain in every direction, on one draw.

@@ -227,9 +227,12 @@ def _room(sheet: Sheet) -> float:
 
 def _wrapped(text: str, sheet: Sheet, margin: float) -> str:
     """A user's text, on as many lines as it needs beside a `margin` of so many font sizes."""
-    text = printable(text)
-    share = (_room(sheet) - margin) / max(_width(text, sheet), 1)
-    return text if share >= 1 else textwrap.fill(text, max(1, int(0.9 * share * len(text))))
+    shown = text = printable(text)
+    length = len(text)
+    while length > 1 and _width(shown, sheet) > _room(sheet) - margin:
+        length = int(0.9 * length)
+        shown = textwrap.fill(text, length)
+    return shown
 
 
 def _columns(labels: Sequence[str], sheet: Sheet) -> int:

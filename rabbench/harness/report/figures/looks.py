@@ -19,7 +19,7 @@ DASHES: tuple[tuple[float, ...], ...] = ((), (5, 2), (1, 1.5), (6, 1.5, 1, 1.5),
 _MARKERS = ("o", "s", "^", "D", "v", "<", ">", "p")
 # No built-in method has one of these, so a new method stands out from its rivals.
 _OTHER_COLOURS = ("#C8103E", "#7B4FD0", "#8A7418", "#00808A", "#667085")
-_OTHER_MARKERS = ("*", "P", "X", "d", (4, 1, 0), (3, 1, 0))
+_OTHER_MARKERS = ("*", "P", "X", "d", (4, 1, 0))
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ An axis is "snr", "snapshots", an option of a scenario such as "inr_db", or a me
 of its options, such as "worst-case.epsilon".
 """
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -86,9 +87,10 @@ def sinr_curves(scores: Sequence[CellScore]) -> list[Curves]:
     for family in grouped(scores, lambda score: score.cell.family).values():
         drawn: set[str] = set()
         for axis in axes_of(family):
-            # Two settings of a method are two contestants, and three are a sweep.
-            fewest = 3 if axis in _method_axes(family) else 2
-            lines = [it for it in curves_along(axis, family) if len(it.places) >= fewest]
+            lines = [it for it in curves_along(axis, family) if len(it.places) > 1]
+            if axis in _method_axes(family):
+                # Settings of a method are rivals, unless they are three sizes or more.
+                lines = [it for it in lines if sum(_size(x) is not None for x in it.places) > 2]
             drawn |= {it.cell.scenario for line in lines for it in line.places.values()}
             is_sweep = axis not in (SNR, SNAPSHOTS) or any(it.cell.options for it in family)
             found += _spread(lines) if is_sweep else lines
@@ -97,9 +99,9 @@ def sinr_curves(scores: Sequence[CellScore]) -> list[Curves]:
 
 
 def axes_of(scores: Sequence[CellScore]) -> list[str]:
-    """The axes that these scores have a place on, with the swept ones first."""
+    """The axes that these scores have a place on. A scenario's come first, and a method's last."""
     options = (key for score in scores for key in score.cell.options if key != SNAPSHOTS)
-    return list(dict.fromkeys([*options, *_method_axes(scores), SNR, SNAPSHOTS]))
+    return list(dict.fromkeys([*options, SNR, SNAPSHOTS, *_method_axes(scores)]))
 
 
 def curves_along(axis: str, scores: Sequence[CellScore]) -> list[Curves]:
@@ -182,9 +184,15 @@ def _place(value: Any) -> Place:
 
 
 def _in_order(by_place: Mapping[Place, CellScore]) -> dict[Place, CellScore]:
-    """Numbers rise. Text comes after them, in the order in which it was run."""
-    numbers = sorted(x for x in by_place if not isinstance(x, str))
-    return {x: by_place[x] for x in [*numbers, *by_place]}
+    """By size, and then any text that has none."""
+    order = sorted(by_place, key=lambda x: (_size(x) is None, _size(x) or 0.0, str(x)))
+    return {x: by_place[x] for x in order}
+
+
+def _size(place: Place) -> float | None:
+    """The number that a place is or begins with, as 0.3N does."""
+    match = re.match(r"-?\d*\.?\d+(e[-+]?\d+)?", str(place))
+    return float(match[0]) if match else None
 
 
 def _spread(lines: Sequence[Curves]) -> list[Curves]:
