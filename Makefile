@@ -4,7 +4,7 @@ RUNNABLE := .venv/.runnable
 INSTALLED := .venv/.installed
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
-BOARDS := $(addprefix leaderboards/,paper sweep hard scaling conditioning conditioning-raw sinr snapshots)
+BOARDS := $(addprefix leaderboards/,paper sweep hard scaling conditioning conditioning-raw sinr measured snapshots)
 
 .PHONY: compare evaluate install test lint docs verify wheel bench leaderboards
 
@@ -56,7 +56,11 @@ EVALUATE := $(BIN)/rabbench evaluate --runs 200
 KNOWN := $(call each,formulation,qmi tightened-lmi lmi)
 BASELINES := $(call each,formulation,socp mvdr-rab mvdr loaded-mvdr delay-and-sum)
 SWEPT := $(call each,problem,$(foreach set,A1 A2 A3 A4 A5,paper-$(set)-snr10-t100 paper-$(set)-snr25-t100))
+SIMULATED := $(call each,scenario,standard hard)
 VARIANTS := $(call each,method,qmi[set=A2] qmi[set=A3] qmi[set=A4] qmi[set=A5] eigenspace[sources=3] worst-case[epsilon=0.9N])
+
+# DATA is a folder of the public measurements that docs/reference/scenarios.md names.
+MEASURED := $(if $(DATA),$(call each,scenario,$(patsubst %,build/measured/%.toml,office office-direct pyramic pyramic-line)))
 
 leaderboards: $(RUNNABLE)
 	$(COMPARE) --suite paper $(KNOWN) $(BASELINES) --repeats 2 --out leaderboards/paper
@@ -65,7 +69,12 @@ leaderboards: $(RUNNABLE)
 	$(COMPARE) --suite scaling $(call each,formulation,qmi tightened-lmi) $(DIRECT) --backend native --out leaderboards/scaling
 	$(COMPARE) --suite conditioning $(KNOWN) $(DIRECT) --backend native --out leaderboards/conditioning
 	$(COMPARE) --suite conditioning $(KNOWN) $(DIRECT) --backend native --raw --out leaderboards/conditioning-raw
-	$(EVALUATE) --out leaderboards/sinr
-	$(EVALUATE) $(VARIANTS) --out leaderboards/sinr
+	$(EVALUATE) $(SIMULATED) --out leaderboards/sinr
+	$(EVALUATE) $(SIMULATED) $(VARIANTS) --out leaderboards/sinr
+ifdef DATA
+	$(BIN)/python scripts/measured.py $(DATA) build/measured
+	$(EVALUATE) $(MEASURED) --out leaderboards/measured
+endif
 	$(EVALUATE) $(call each,scenario,look gain-phase) --snr 10 --snapshots 12,20,30,50,100,200 --out leaderboards/snapshots
+	$(ONE_THREAD) $(BIN)/rabbench verify $(BOARDS) $(MEASURED) --replay --exact
 	$(BIN)/rabbench publish $(BOARDS) --out leaderboards

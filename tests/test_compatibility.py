@@ -15,7 +15,7 @@ from tests.interface import REQUIRED, interface
 FIXTURES = Path(__file__).parent / "fixtures"
 FORMAT_1 = FIXTURES / "format-1"
 # Each is what tests/interface.py printed: at a release, and for the code as it is now.
-RELEASED = json.loads((FORMAT_1 / "interface.json").read_text())
+RELEASED = sorted(FIXTURES.glob("format-*/interface.json"))
 CURRENT = json.loads((FIXTURES / "interface.json").read_text())
 
 
@@ -23,12 +23,13 @@ def test_nothing_public_is_lost_or_added_by_accident():
     assert interface() == CURRENT
 
 
-def test_every_released_call_keeps_its_order_and_its_defaults():
+@pytest.mark.parametrize("release", RELEASED, ids=lambda path: path.parent.name)
+def test_every_released_call_keeps_its_order_and_its_defaults(release):
     def positional(parts):
         return [key for key in parts if key[0] not in "*-"]
 
     now = interface()
-    for name, before in RELEASED.items():
+    for name, before in json.loads(release.read_text()).items():
         assert before.keys() <= now[name].keys(), name
         assert all(it in (REQUIRED, now[name][key]) for key, it in before.items()), name
         assert positional(now[name])[: len(positional(before))] == positional(before), name

@@ -46,7 +46,9 @@ class CellPlan(Plan[SelectedCell]):
     def fitted_to(self, results: ResultsFolder) -> Self:
         """All the cells of a folder have the same runs, and a scenario's name has one meaning."""
         stored = results.manifest.cells.values()
-        if objection := cell_objection(stored, (it.cell for it in self.problems)):
+        signatures = {(cell.family, cell.signature) for cell in stored}
+        problems = [it.known_as(signatures) for it in self.problems]
+        if objection := cell_objection(stored, (it.cell for it in problems)):
             raise InputError(
                 f"{objection}. Go back to what it had, or use another {option('out')}."
             )
@@ -55,7 +57,7 @@ class CellPlan(Plan[SelectedCell]):
             known = KnownDraws(results.all_rows())
             for cell in editable:
                 _require_same_draws(results, cell, known)
-        return self
+        return replace(self, problems=problems)
 
     def entered_in(self, manifest: Manifest, run: Run) -> Manifest:
         """With its cells, and what boards say of its methods."""
