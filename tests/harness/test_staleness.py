@@ -136,7 +136,8 @@ def test_each_edit_makes_exactly_its_rows_stale(command, who, answer):
 
     # A scenario is every method's, so a changed one is refused and the board stays as it was.
     before = written()
-    changes = [("scene.py", "steering(2)", "steering(3)"), ("room.txt", "1", "2")]
+    changes = [("scene.py", "steering=array.steering(0)", "steering=array.steering(1)")]
+    changes += [("scene.py", "steering(2)", "steering(3)"), ("room.txt", "1", "2")]
     for name, old, new in changes if command[0] == "evaluate" else ():
         edit(name, old, new)
         refused = run(*command, "--rerun=stale", "--method=loaded")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from rabbench import Scene
+from rabbench.model.conic.flaws import flaws
 from rabbench.plugin import (
     Affine,
     Backend,
@@ -22,7 +23,7 @@ from rabbench.plugin import (
 from rabbench.plugins.choice import Contestant, choose_backend
 from rabbench.properties.catalogue import Choice
 from rabbench.properties.conformance.backend import backend_properties
-from rabbench.properties.conformance.formulation import flaws, formulation_properties
+from rabbench.properties.conformance.formulation import formulation_properties
 from rabbench.properties.findings import Result
 from rabbench.properties.paper.cases import slack_cut
 from rabbench.properties.reference import solve_conic

@@ -1,17 +1,16 @@
 """The conformance of a formulation or a baseline."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from rabbench.judge.beamformer import usable_weights
 from rabbench.judge.verdict import WRONG_FACTOR
-from rabbench.model.conic.program import Affine, Claim, ConicProgram, MatrixInequality
+from rabbench.model.conic.flaws import flaws
+from rabbench.model.conic.program import Claim, ConicProgram
 from rabbench.model.contracts.backend import Backend, QmiProgram
 from rabbench.model.contracts.formulation import Formulation, Outcome, Solver, Target
 from rabbench.model.problems.problem import Problem
@@ -43,8 +42,6 @@ from rabbench.properties.sampling import with_squared_norm
 Tested = Contestant[Formulation]
 
 _FALSE = WRONG_FACTOR * ACCURACY.pass_mark
-# picos refuses more asymmetry than this, and cvxpy silently drops any amount.
-_ASYMMETRY = 1e-10
 
 
 def formulation_properties(tested: Tested) -> tuple[Property, ...]:
@@ -155,50 +152,3 @@ def _inputs(tested: Tested, example: Example) -> Iterator[ClauseResult]:
 
     for _ in _trials(replace(tested, plugin=replace(tested.plugin, run=run)), example):
         yield findings.pop()
-
-
-def flaws(program: ConicProgram) -> Iterator[str]:
-    """Each way in which the program breaks the rules of `ConicProgram`."""
-    names = Counter([*program.equalities, *program.inequalities, *program.lmis])
-    names += Counter(f"variable {name}" for name in [*program.scalars, *program.matrices])
-    yield from (f"the name {name} is used twice" for name, count in names.items() if count > 1)
-    rows = [("the objective", program.objective), *program.equalities.items()]
-    for name, row in [*rows, *program.inequalities.items()]:
-        yield from (f"{name}: {flaw}" for flaw in _row_flaws(row, program))
-    for name, lmi in program.lmis.items():
-        yield from (f"{name}: {flaw}" for flaw in _lmi_flaws(lmi, program))
-
-
-def _row_flaws(row: Affine, program: ConicProgram) -> Iterator[str]:
-    yield from _undeclared(row, program)
-    yield from _not_real([row.constant, *row.scalars.values()])
-    for name, factor in row.matrices.items():
-        yield from _not_hermitian(factor, program.matrices.get(name, len(factor)))
-
-
-def _lmi_flaws(lmi: MatrixInequality, program: ConicProgram) -> Iterator[str]:
-    yield from _undeclared(lmi, program)
-    yield from _not_real(list(lmi.matrices.values()))
-    order = len(lmi.constant)
-    for factor in (lmi.constant, *lmi.scalars.values()):
-        yield from _not_hermitian(factor, order)
-    yield from (
-        f"{name} does not fit" for name in lmi.matrices if program.matrices.get(name, 0) > order
-    )
-
-
-def _undeclared(row: Affine | MatrixInequality, program: ConicProgram) -> Iterator[str]:
-    unknown = (row.scalars.keys() - program.scalars) | (row.matrices.keys() - program.matrices)
-    return (f"{name} is not declared" for name in sorted(unknown))
-
-
-def _not_real(numbers: list[Any]) -> Iterator[str]:
-    if not (np.isrealobj(numbers) and np.isfinite(numbers).all()):
-        yield "a coefficient is not a finite real number"
-
-
-def _not_hermitian(matrix: Any, order: int) -> Iterator[str]:
-    if np.shape(matrix) != (order, order):
-        yield f"a matrix has the shape {np.shape(matrix)}, not {(order, order)}"
-    elif not abs(matrix - matrix.conj().T).max() <= _ASYMMETRY * abs(matrix).max():
-        yield "a matrix is not Hermitian"
