@@ -16,7 +16,7 @@ from rabbench.plugins.choice import choose_method
 from rabbench.plugins.registry import registry
 from rabbench.plugins.scenarios.options import plainest
 
-# At the usual 20 runs this many take about an hour, and at a paper's 200 all night.
+# At a tenth of a second each, this many take three hours. More is nearly always a slip in a range.
 MOST_SWEPT_JOBS = 100_000
 
 Grid = Mapping[str, Sequence[Any]]
