@@ -157,10 +157,14 @@ def plot(
     if missing and (wanted or not drawn):
         raise InputError(printable(f"Every run of {missing[0]} failed, so it has no curve."))
 
-    sheet, picture = SHEETS[style], replace(picture, xlabel=str(x_label or picture.xlabel))
-    # In a paper the caption says what was held, but the user must first learn what was chosen.
-    is_titled = is_one_of_several or not sheet.for_print
-    figure = (picture if is_titled else replace(picture, title="")).figure(sheet)
+    sheet = SHEETS[style]
+    if is_one_of_several:
+        # In a paper the caption says what was held, but the user must first learn what that is.
+        sheet = replace(sheet, has_title=True)
+    if path and path.suffix.lower() == ".eps":
+        # EPS has no transparency, so one band would hide another.
+        sheet = replace(sheet, has_bands=False)
+    figure = replace(picture, xlabel=str(x_label or picture.xlabel)).figure(sheet)
     figure.set_label(picture.title)
     if path:
         with replacing(path) as stream:

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
@@ -26,31 +25,30 @@ _STANDARD_ERRORS = 1.96
 _MOST_MARKERS = 12
 _POINTS_AN_INCH = 72
 _DIGITS_ACROSS = 50
+# In font sizes, with the ticks beside it.
+_YLABEL_WIDTH = 8
 # The legend's measures, in font sizes. A handle must be long enough to show its dashes.
 _HANDLE, _HANDLE_GAP, _COLUMN_GAP, _LEGEND_LINE = 3.0, 0.5, 1.0, 1.4
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """What a figure is drawn for. Its size is in inches, without the legend.
-
-    One `for_print` has no bands of confidence, which run together in grey.
-    """
+    """What a figure is drawn for. Its size is in inches, without the legend."""
 
     width: float
     height: float
     font: style.Font
     line_width: float
     dots_an_inch: int
-    for_print: bool = False
+    has_title: bool = True
+    has_bands: bool = True
 
 
+_TIMES = style.Font(("STIXGeneral", "DejaVu Sans"), 8, 8)
 SHEETS = {
     "screen": Sheet(5.6, 3.7, style.Font(), 1.4, 160),
-    # STIX comes with Matplotlib, and matches the Times of a journal's text.
-    "ieee": Sheet(
-        3.5, 2.35, style.Font(("STIXGeneral", "DejaVu Sans"), 8, 8), 0.9, 600, for_print=True
-    ),
+    # STIX comes with Matplotlib, and matches a journal's Times. Bands would run together in grey.
+    "ieee": Sheet(3.5, 2.35, _TIMES, 0.9, 600, has_title=False, has_bands=False),
 }
 
 
@@ -125,7 +123,7 @@ class Picture:
         if self.floor is not None:
             axes.set_ylim(self.floor, -0.05 * self.floor)
             axes.margins(x=0)
-        title = _wrapped(self.title, sheet, 8)
+        title = _wrapped(self.title, sheet, _YLABEL_WIDTH) if sheet.has_title else ""
         style.dress(axes, printable(self.xlabel), self.ylabel, title, sheet.font)
         figure.legend(
             handles,
@@ -170,11 +168,9 @@ def _draw_line(
     """A line of many points has few markers, which `stagger` keeps off those of other lines."""
     points = sorted(line.points, key=lambda point: positions[point[0]])
     x, y, error = np.array([(positions[x], *rest) for x, *rest in points], float).T
-    if not sheet.for_print and np.any(error > 0):
-        # EPS has no transparency, so a band is opaque, pale and beneath the grid.
-        pale = tuple(1 - 0.15 * (1 - np.array(to_rgb(line.look.colour))))
+    if sheet.has_bands and np.any(error > 0):
         reach = _STANDARD_ERRORS * error
-        axes.fill_between(x, y - reach, y + reach, color=pale, linewidth=0, zorder=0)
+        axes.fill_between(x, y - reach, y + reach, color=line.look.colour, alpha=0.15, linewidth=0)
     step = math.ceil(len(x) / _MOST_MARKERS) if len(x) > 2 * _MOST_MARKERS else 1
     every = (int(stagger * step), step)
     keywords = _keywords(line.look, sheet)
