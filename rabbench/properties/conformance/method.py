@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from rabbench.base.errors import InputError
-from rabbench.base.linalg import Complex, near_unit_size, squared_norm
+from rabbench.base.linalg import Complex, squared_sine
 from rabbench.model.arrays.sectors import sector_around
 from rabbench.model.arrays.sensors import SensorArray
 from rabbench.model.contracts.method import Method, Observation
@@ -120,6 +120,5 @@ def _same(clause: str, one: Complex | None, other: Complex | None) -> ClauseResu
     premise(one is not None, "it finds weights")
     if one is None or other is None:
         return true(clause, False, "it then gave none")
-    one, other = near_unit_size(one), near_unit_size(other)
-    sine = 1 - abs(np.vdot(one, other)) ** 2 / (squared_norm(one) * squared_norm(other))
+    sine = squared_sine(one, other)
     return true(clause, sine <= _PARALLEL, f"the squared sine of their angle is {sine:.2g}")
