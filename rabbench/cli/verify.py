@@ -74,8 +74,8 @@ def verify(
             has_passed &= _prove(results)
     console().print(
         f"Checked to a relative {TOLERANCE:.0e}, or to rounding on an ill-conditioned problem. "
-        "Times and memory are held against the limits. They and the residuals are not measured "
-        "again."
+        "Times and memory are held against the limits. They and the residuals cannot be measured "
+        "again without running the solvers."
     )
     if not replay:
         console().print("Only --replay shows that the rows are the work of those they name.")
