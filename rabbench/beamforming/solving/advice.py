@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rabbench.base.errors import option
-from rabbench.base.linalg import Complex, Real, squared_norm
+from rabbench.base.linalg import Complex, Real, squared_norm, squared_sine
 from rabbench.beamforming.design.options import DesignOptions
 from rabbench.model.problems.problem import Problem
 from rabbench.plugins.methods.sources import find_sources
@@ -18,22 +18,23 @@ _SIGNAL = 0.5
 # Ratios of power: an output this far above a sensor's is too loud, and this far below
 # delay-and-sum's has lost nearly all.
 _LOUDER, _QUIETER = 10.0, 10.0
+# With this share of the power in delay-and-sum's output, there is nothing else to null.
 _NEARLY_ALL = 0.99
 # Bins this far below the loudest say nothing of where the sound comes from.
 _FAINT = 1e-4
 # The sound is from about the look if delay-and-sum has this share of the gain that it can have.
 _ALIGNED = 0.6
-# An output within this factor of what the sensors' own noise leaves in it holds nothing else.
+# A bin's output within this factor of what the sensors' own noise leaves in it holds nothing else.
 _EMPTY = 4.0
 # So does one that is this far below delay-and-sum, where there is hardly any such noise.
 _VANISHED = 1e3
+# A talker may fill only the lower bins, so this share of them all must be empty.
+_MOST_BINS = 0.8
 
 
 def is_delay_and_sum(weights: Complex, steering: Complex) -> bool:
     """Whether the weights are a multiple of the steering vector."""
-    unit = weights / np.abs(weights).max()
-    overlap = abs(np.vdot(unit, steering)) ** 2 / (squared_norm(unit) * squared_norm(steering))
-    return bool(overlap > 1 - _PARALLEL)
+    return squared_sine(weights, steering) < _PARALLEL
 
 
 def has_something_to_null(covariance: Complex, steering: Complex, count: int | None) -> bool:
@@ -119,7 +120,7 @@ class Output:
             if not has_noise:
                 cure = f"Give a recording without the talker as {option('noise')}"
             advice = f"The wanted sound may be cancelled. {cure}, or try larger errors: {errors}."
-        elif is_empty[audible].mean() > 0.5:
+        elif is_empty[audible].mean() > _MOST_BINS:
             advice = (
                 f"Little comes from the look direction. Check {option('look')}, the positions' "
                 f"order and unit, {option('channels')}, and that no microphone is wired in reverse."

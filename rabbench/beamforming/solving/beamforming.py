@@ -62,7 +62,7 @@ def beamform(
         Where the signal is, in degrees: from broadside on a line, or (azimuth, elevation) with
         `positions`. The default is the middle of `sector`.
     sensors : int, optional
-        N. The default is the length of the data's shorter axis.
+        The number of sensors, N. The default is the length of the data's shorter axis.
     formulation, backend, accuracy
         As for `solve`.
     set : {"A1", "A2", "A3", "A4", "A5"}, default "A1"

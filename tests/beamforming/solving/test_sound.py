@@ -6,8 +6,7 @@ import scipy.io
 import scipy.signal
 import soundfile
 
-from rabbench import InputError
-from rabbench.beamforming.solving.sound import beamform_sound
+from rabbench import InputError, beamform_sound
 from rabbench.model.arrays.spatial import unit_vector
 from rabbench.model.simulation.sound import SoundScene
 from rabbench.plugin import Method
@@ -92,7 +91,8 @@ def test_gains_that_change_with_frequency_widen_the_error():
 def test_noise_keeps_a_talker_who_is_far_from_the_look():
     unwanted = heard(RIVAL, OTHER) + HISS
     mixture, quiet = heard(TALKER, (285, 20)) + unwanted, heard(speech(3), OTHER) + HISS
-    assert decibels(cleaned(mixture).signal, TALKER) < -3
+    with pytest.warns(UserWarning, match="lost nearly all"):
+        assert decibels(cleaned(mixture).signal, TALKER) < -3
     clean = cleaned(mixture, noise=quiet.T)
     assert abs(decibels(clean.signal, TALKER)) < 1
     assert decibels(through(clean.weights, unwanted), unwanted) < -20
@@ -140,6 +140,15 @@ def test_an_output_with_nothing_left_is_named(fault, hiss):
 def test_removing_a_far_louder_source_is_no_loss():
     mixture = heard(TALKER, LOOK) + 10 * heard(RIVAL, OTHER) + HISS
     assert decibels(cleaned(mixture).signal, mixture) < -18
+
+
+def test_a_talker_who_fills_only_the_lower_bins_is_not_nothing():
+    square = SoundScene(microphones=4, radius=0.034).positions
+    low = scipy.signal.sosfilt(scipy.signal.butter(8, 3400, fs=RATE, output="sos"), TALKER)
+    roar = np.random.default_rng(5).normal(0, 1, len(TALKER))
+    mixture = heard(low, LOOK, positions=square) + heard(roar, OTHER, positions=square) + HISS[:4]
+    clean = cleaned(mixture, positions=square)
+    assert decibels(clean.signal, through(clean.bands.steering / 4, mixture)) < -10
 
 
 SOUND = (heard(TALKER, LOOK) + HISS).T
