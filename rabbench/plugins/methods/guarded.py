@@ -29,13 +29,18 @@ from rabbench.plugins.methods.waves import Waves, find_waves, squared_norms
 
 # A sensor is dead if it has less than this share of the median power.
 _DEAD = 0.02
-# There is no noise floor if the least eigenvalue is this many times too small for one.
-_BELOW_FLOOR = 3.0
+# There is no noise floor if the least eigenvalue is this many times too small for one. Nor is there
+# if a quarter of the eigenvalues or fewer make it, and the median source is less far above it.
+_BELOW_FLOOR, _ABOVE_FLOOR = 3.0, 200.0
 # The SNRs, -15 to 0 dB, that a signal too faint to be counted is taken to have.
 _FAINT = np.logspace(-1.5, 0, 6)[:, None]
-# The log of the odds that a wave is the signal, and not a faint source in Θ: for one at Θ's edge
-# and one at the margin's, and for one that a direction in Θ fits as well as its own.
-_ODDS_IN_MARGIN, _ODDS_IF_ALIKE = (3.0, -0.5), 2.0
+# The signal's direction is taken to be Gaussian, with Θ's edge this many deviations from the look.
+_EDGE = 2.0
+# The log of the odds that a wave is the signal, against its being an interferer while the signal is
+# faint. They follow that Gaussian from Θ's edge to the margin's, if one signal in four is faint.
+_ODDS_IN_MARGIN = (2.0, -1.8)
+# The same for a wave, wherever it is, that a direction in Θ fits as well as its own does.
+_ODDS_IF_ALIKE = 2.0
 # Two waves are parts of one spread or moving source if their squared cosine is above this.
 _ONE_SOURCE = 0.8
 # Such an interferer is also nulled this many of its widths further out, at this share of its power.
@@ -94,7 +99,10 @@ def _has_noise_floor(covariance: Complex, sources: Sources, snapshots: int) -> b
     left, powers = len(covariance) - count, np.linalg.eigvalsh(covariance)
     edge = max(math.sqrt(snapshots - count) - math.sqrt(left), 0) ** 2 / snapshots
     least = max(powers[0], SINGULAR * powers[-1])
-    return left > 1 and _BELOW_FLOOR * least >= edge * sources.noise
+    if left < 2 or _BELOW_FLOOR * least < edge * sources.noise:
+        return False
+    # A few weak sources can pass for noise, unless the others stand far above them.
+    return left > count / 3 or bool(np.median(sources.powers) > _ABOVE_FLOOR * sources.noise)
 
 
 def _separate(
@@ -166,8 +174,11 @@ def _faint_signal(observation: Observation, sources: Sources) -> tuple[Complex, 
     share, snrs = heard * observation.count / (snapshots * rows), _FAINT * gains
     rest = np.maximum(1 - share * snrs / (1 + snrs), SINGULAR)
     logs = -snapshots * (np.log1p(snrs) + rows * np.log(rest))
-    likelihoods = np.exp(logs - logs.max()).mean(axis=0)
-    evidence = float(logs.max() + math.log(likelihoods.mean()))
+    # This squared sine stands for the squared angle from the look, on any array.
+    apart = 1 - np.abs(observation.steering.conj() @ vectors) ** 2 / observation.sensors**2
+    prior = np.exp(-(_EDGE**2) / 2 * apart / max(apart.max(), SINGULAR))
+    likelihoods = prior * np.exp(logs - logs.max()).mean(axis=0)
+    evidence = float(logs.max() + math.log(likelihoods.sum() / prior.sum()))
     if observation.look is None:
         return observation.steering, evidence
     # The presumed vector may be more than a plane wave, as a near source's is.

@@ -13,8 +13,9 @@ _ABOVE_NOISE = 1.3
 _FAR_ABOVE_NOISE = 10.0
 # Stands in for an unknown number of snapshots.
 USUAL_SNAPSHOTS_PER_SENSOR = 10
-_LEVEL_STEPS = 2
-_BEYOND_CHANCE_L = 3.0
+# The sensors' noise powers are refined so many times, and believed if the variance of their
+# logarithms is this many times what chance gives.
+_LEVEL_STEPS, _BEYOND_CHANCE = 2, 3.0
 
 
 class Sources(NamedTuple):
@@ -73,7 +74,7 @@ def noise_levels(covariance: Complex, snapshots: int, count: int) -> Real:
         away = identity - found.basis @ found.basis.conj().T
         left = (away @ whitened @ away).diagonal().real / found.noise
         levels = levels * np.maximum(left, SINGULAR) / np.maximum(away.diagonal().real, SINGULAR)
-    is_chance = np.log(levels).var() * (snapshots - count) < _BEYOND_CHANCE_L
+    is_chance = np.log(levels).var() * (snapshots - count) < _BEYOND_CHANCE
     return equal if is_chance else np.asarray(levels / levels.mean())
 
 
