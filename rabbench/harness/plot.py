@@ -39,6 +39,7 @@ from rabbench.harness.running.cells.draws import checked_draw, scenario_of, stor
 from rabbench.harness.running.cells.selection import choose_scenarios
 from rabbench.harness.scoring.sinr.board import SinrBoard
 from rabbench.harness.scoring.sinr.curves import Held
+from rabbench.harness.scoring.sinr.tables import on_busiest_machines
 from rabbench.judge.sinr import optimal_sinr
 from rabbench.model.contracts.method import Method, Observation
 from rabbench.model.contracts.scenario import Scenario
@@ -84,7 +85,8 @@ def plot(
         or a method's option.
     y : str, default "sinr"
         "sinr" is the output SINR with the optimum, "loss" the gap between them, and "seconds" the
-        time of one run. "pattern" is the gain in every direction, on one draw.
+        time of one run, on the kind of machine that ran most. "pattern" is the gain in every
+        direction, on one draw.
     methods : list or dict, optional
         The methods, in the legend's order. A dict gives each its label, as in
         ``{"glc": "GLC", "mine": "Proposed"}``. The default is all of them, best first.
@@ -139,6 +141,8 @@ def plot(
         None if snr is None else validation.real_number(option("snr"), snr),
         None if snapshots is None else whole_number("snapshots", snapshots),
     )
+    if y == "seconds":
+        scores = on_busiest_machines(board.results.manifest, scores)
     texts = methods.items() if isinstance(methods, Mapping) else zip(listed(methods), repeat(None))
     pairs = list(texts)
     wanted = [(_name_of(method), text) for method, text in pairs]

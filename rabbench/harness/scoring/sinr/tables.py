@@ -110,6 +110,12 @@ def side_by_side(tables: Sequence[SinrTable]) -> dict[str, list[MethodStanding |
     return {method: [table.get(method) for table in by_method] for method in methods}
 
 
+def on_busiest_machines(manifest: Manifest, scores: Sequence[CellScore]) -> list[CellScore]:
+    """The scores whose times may be compared: those of the kind of machine that ran most."""
+    busiest = kinds_of_machine(manifest, (score.row for score in scores))[0]
+    return [score for score in scores if manifest.kind_of(score.row.machine) == busiest]
+
+
 def _table(
     manifest: Manifest, scores: Sequence[CellScore], geometry: str | None = None
 ) -> SinrTable:
@@ -127,11 +133,11 @@ def _table(
     counted = grouped(scores, lambda score: score.row.method) | placed
     ordered = sorted(counted, key=lambda method: (_mean_loss(counted[method]), method))
     ranked = [method for method in ordered if method in placed]
-    busiest = kinds_of_machine(manifest, (score.row for score in scores))[0]
+    timed = set(on_busiest_machines(manifest, scores))
 
     def standing(method: str, place: int | None = None, tied: bool = False) -> MethodStanding:
         own, entry = counted[method], manifest.methods.get(Label.name_in(method), MethodEntry())
-        seconds = middle(it.seconds for it in own if manifest.kind_of(it.row.machine) == busiest)
+        seconds = middle(it.seconds for it in own if it in timed)
         is_behind = place and method != ranked[0]
         gap = paired_difference(own, counted[ranked[0]]) if is_behind else None
         behind = gap.interval if gap else None
