@@ -1,6 +1,6 @@
 """Improves each backend's settings on problems that no board uses, and rewrites tuned.toml.
 
-    OMP_NUM_THREADS=1 python scripts/tune.py [--seconds 30] [--table NAME]... [BACKEND...]
+    OMP_NUM_THREADS=1 python scripts/tune.py [--seconds 20] [--table NAME]... [BACKEND...]
 
 docs/reference/backends.md has the rule.
 """
@@ -92,7 +92,7 @@ OWN_CHANGES: dict[str, list[Options]] = {
 # Each failure of SCS runs to its limit, so the trials have a fifth of the real one.
 TRIAL_OPTIONS = {"direct:scs": "[max_iters=10000]"}
 # A trial must be this much faster to count as faster, since timings are noisy.
-MARGIN = 0.9
+MARGIN = 0.8
 # One that can only win by its speed is given up if it is slower after so many jobs.
 FEWEST_JOBS = 6
 
@@ -226,7 +226,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("backends", nargs="*", default=list(OWN_CHANGES))
     parser.add_argument("--table", action="append", choices=TABLES)
-    parser.add_argument("--seconds", type=float, default=30, help="CPU time for each table")
+    parser.add_argument("--seconds", type=float, default=20, help="CPU time for each table")
     chosen = parser.parse_args()
     for backend, table in product(chosen.backends, chosen.table or TABLES):
         print(save(backend, table, *tune(backend, table, chosen.seconds)), end="\n\n", flush=True)

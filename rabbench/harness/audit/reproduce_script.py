@@ -115,6 +115,7 @@ def print_record(job: dict[str, Any]) -> None:
         print(f"  known values: {', '.join(known)} (the programs' unit is {job['unit']:.10g})")
     print(f"  recorded verdict: {job['verdict']}")
     if (row := job["row"])["status"]:
+        print(f"  recorded claim of the whole job: {row['claim']}")
         print(f"  recorded beamformer: {status_in_words(row['status'], row['objective'])}")
 
 
