@@ -18,6 +18,13 @@ def publish(
     no_verify: Annotated[
         bool, typer.Option("--no-verify", help="Skip the check, and mark the page as unchecked.")
     ] = False,
+    no_download: Annotated[
+        bool, typer.Option("--no-download", help="Do not offer the results folders as a download.")
+    ] = False,
+    manual: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Link to the manual there, from the site's folder."),
+    ] = None,
 ) -> None:
     """Write a leaderboard: a static site, a Markdown summary and CSV files.
 
@@ -28,7 +35,8 @@ def publish(
 
     Each suite of each results folder is a board of its own. The folders are verified first: with an
     edited, repeated or damaged row the exit status is 1, and nothing is written. No other file in
-    --out is touched.
+    --out is touched. Folders from outside --out are copied into an archive there, with any problem
+    files that they hold, so that a reader can run the commands that the site shows.
     """
     from rabbench.harness import publish as site
     from rabbench.harness.results.folder import open_folders
@@ -41,5 +49,8 @@ def publish(
     if out is None:
         site.print_boards(sources, console())
         return
-    for path in site.publish(sources, out, is_checked=not no_verify):
+    written = site.publish(
+        sources, out, is_checked=not no_verify, with_results=not no_download, manual=manual
+    )
+    for path in written:
         console().print(f"Wrote {path}", soft_wrap=True)

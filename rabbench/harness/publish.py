@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,6 @@ import jinja2
 from rich.console import Console
 
 from rabbench.base.errors import InputError
-from rabbench.base.style import PALETTE
 from rabbench.base.text import counted, format_size, printable
 from rabbench.base.text_output import csv_text, require_own, write_text
 from rabbench.harness import kinds
@@ -21,9 +21,11 @@ from rabbench.harness.report.notes import conditions_in_words, notes, repetition
 from rabbench.harness.report.sinr import files as sinr_files
 from rabbench.harness.report.sinr import notes as sinr_notes
 from rabbench.harness.report.sinr.columns import SINR_COLUMNS
-from rabbench.harness.report.site import answers
-from rabbench.harness.report.site.sections import Section
+from rabbench.harness.report.site import answers, glossary
+from rabbench.harness.report.site.download import ARCHIVE, Download
+from rabbench.harness.report.site.sections import Section, backend_solvers
 from rabbench.harness.report.site.sinr_section import SinrSection
+from rabbench.harness.results.commands import files_named
 from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.scoring import statistics
 from rabbench.harness.scoring.board import Board
@@ -58,11 +60,19 @@ def require_own_site(out: Path) -> None:
     require_own(out, _OPENINGS)
 
 
-def publish(folders: Sequence[ResultsFolder], out: Path, *, is_checked: bool) -> list[Path]:
+def publish(
+    folders: Sequence[ResultsFolder],
+    out: Path,
+    *,
+    is_checked: bool,
+    with_results: bool = True,
+    manual: str | None = None,
+) -> list[Path]:
     """Write the site of these results folders, and touch no other file in `out`.
 
     Unless the folders are known to have been verified, the page says that they are not.
     If they are, their known values are proved here, so that no folder can merely claim a proof.
+    `with_results` offers the folders as a download. `manual` is the address of the manual's folder.
     """
     require_own_site(out)
     for results in folders:
@@ -71,6 +81,8 @@ def publish(folders: Sequence[ResultsFolder], out: Path, *, is_checked: bool) ->
             raise InputError(
                 f"{results.path} has no results yet. Run `rabbench {command}` to fill it."
             )
+    download = Download.of(folders, out, is_wanted=with_results)
+    manual = manual and f"{manual.removesuffix('/index.html').rstrip('/')}/"
     anchors: set[str] = set()
     sinr_sections, sections = (
         [kind.section(board, anchors) for board in kind.boards(folders)]
@@ -82,10 +94,13 @@ def publish(folders: Sequence[ResultsFolder], out: Path, *, is_checked: bool) ->
         "sections": sections,
         "sinr_sections": sinr_sections,
         "is_checked": is_checked,
+        "download": download,
+        "manual": manual,
+        "glossed": partial(glossary.with_links, manual=manual),
         "proved": {it.anchor: board_note(it.board) for it in sections if is_checked},
     }
     texts = {
-        PAGE: _render("index.html", **shown, data=_data(sections, sinr_sections)),
+        PAGE: _render("index.html", **shown, data=_data(sections, sinr_sections, download)),
         SUMMARY: _render("summary.md", **shown),
         SOLVERS: _solvers_csv(sections),
         METHODS: _csv(
@@ -97,19 +112,20 @@ def publish(folders: Sequence[ResultsFolder], out: Path, *, is_checked: bool) ->
         del texts[SOLVERS], texts[METHODS]
     for name, text in texts.items():
         write_text(out / name, [text])
-    written = [out / name for name in texts]
+    written = [out / name for name in texts] + download.write(out)
     for each in sinr_sections:
         written += sinr_files.write_sinr_files(each.board, out, each.anchor)
     return written
 
 
-def _data(sections: Sequence[Section], sinr_sections: Sequence[SinrSection]) -> dict[str, Any]:
-    """What the page's script needs. A backend keeps one colour on every board."""
-    names = {row.backend for it in sections for row in it.board.entered}
+def _data(
+    sections: Sequence[Section], sinr_sections: Sequence[SinrSection], download: Download
+) -> dict[str, Any]:
+    """What the page's script needs. A backend keeps one look on every board."""
+    every: list[Section | SinrSection] = [*sections, *sinr_sections]
     return {
-        "backends": sorted(map(printable, names)),
-        "boards": {it.anchor: it.data() for it in sections}
-        | {it.anchor: it.data() for it in sinr_sections},
+        "backends": backend_solvers(sections),
+        "boards": {it.anchor: it.data(download.names[it.board.results.path]) for it in every},
     }
 
 
@@ -141,8 +157,14 @@ def _render(template: str, sections: Sequence[Section], **more: object) -> str:
         answers=answers,
         sinr_notes=sinr_notes,
         sinr_columns=SINR_COLUMNS,
-        palette=PALETTE,
-        files={"summary": SUMMARY, "solvers": SOLVERS, "methods": METHODS, "page": PAGE},
+        files_named=files_named,
+        files={
+            "summary": SUMMARY,
+            "solvers": SOLVERS,
+            "methods": METHODS,
+            "page": PAGE,
+            "archive": ARCHIVE,
+        },
         **more,
     )
 

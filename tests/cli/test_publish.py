@@ -1,12 +1,16 @@
 import csv
+import zipfile
+from dataclasses import replace
 
 import pytest
 from markdown_it import MarkdownIt
 
+from rabbench.harness.results.manifest import Manifest
 from tests.cli.in_process import run
 from tests.harness.scoring.made_up import HOSTILE, SERVER, answer, noisy, row, write
 
 FILES = ["index.html", "leaderboard.md", "solvers.csv", "methods.csv"]
+ARCHIVE = "rabbench-results.zip"
 
 
 @pytest.fixture
@@ -109,3 +113,46 @@ def test_a_name_stays_text_in_markdown_and_csv(tmp_path):
 def test_an_odd_run_is_published_and_explained(tmp_path, rows, words):
     assert run("publish", "--no-verify", write(tmp_path, rows), "--out", tmp_path).code == 0
     assert all(words in (tmp_path / name).read_text(encoding="utf-8") for name in FILES[:2])
+
+
+def test_the_download_holds_each_folders_own_files_and_is_the_same_each_time(results, tmp_path):
+    namesake, out = write(tmp_path / "other" / "run", [row(0, "a")]), tmp_path / "site"
+    (results / "private notes.txt").write_text("mine")
+    assert run("publish", "--no-verify", results, namesake, "--out", out).code == 0
+    with zipfile.ZipFile(out / ARCHIVE) as archive:
+        assert {name: archive.read(name) for name in archive.namelist()} == {
+            f"rabbench-results/{name}/{file}": (folder / file).read_bytes()
+            for name, folder in [("run", results), ("run-2", namesake)]
+            for file in ("manifest.json", "results.jsonl")
+        }
+    before = contents(out)
+    assert run("publish", "--no-verify", results, namesake, "--out", out).code == 0
+    assert contents(out) == before
+
+
+def test_a_users_archive_is_kept_and_the_download_can_be_withheld(results, tmp_path):
+    (out := tmp_path / "site").mkdir()
+    zipfile.ZipFile(out / ARCHIVE, "w").close()
+    before = contents(out)
+    done = run("publish", "--no-verify", results, "--out", out)
+    assert (done.code, ARCHIVE in done.err, contents(out)) == (2, True, before)
+    assert run("publish", "--no-verify", "--no-download", results, "--out", out).code == 0
+    assert before.items() <= contents(out).items()
+    assert ARCHIVE not in (out / "index.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", FILES[:2])
+def test_a_command_is_shown_once_and_a_rerun_names_its_folder(results, name):
+    manifest = Manifest.read(results)
+    command = "rabbench compare --suite run --rerun timeout --scheduler ADDRESS"
+    again = replace(manifest.runs[0], command=command, rerun=("timeout",))
+    replace(manifest, runs=(*manifest.runs, again, replace(again, seed=1))).write(results)
+    run("publish", "--no-verify", results, "--out", results.parent)
+    text = (results.parent / name).read_text("utf-8")
+    assert text.count("--rerun") == text.count("rabbench compare --rerun timeout --out ./run") == 1
+
+
+def test_terms_link_to_the_manual_if_there_is_one(results, tmp_path):
+    run("publish", "--no-verify", results, "--out", tmp_path, "--manual", "../manual")
+    page = (tmp_path / "index.html").read_text("utf-8")
+    assert 'href="../manual/glossary.html#term-pass-mark">pass mark</a>' in page

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Any
 
-from rabbench.base.text import printable
+from rabbench.base.text import counted, printable
 from rabbench.harness.report import words
 from rabbench.harness.scoring.solvers import Ranking, Standing
 
@@ -38,17 +38,17 @@ def name_column(heading: str, field: str) -> Column:
     return Column(heading, value, lambda line: printable(value(line)), is_name=True)
 
 
-def most_reliable(ranking: Ranking) -> str:
-    """As in "direct:csdp (30/30) +4", where four others are as reliable."""
-    return _first_of(ranking.most_reliable, timed=False)
+def most_reliable(ranking: Ranking, *, in_words: bool = False) -> str:
+    """As in "direct:csdp (30/30) +4", or `in_words` "direct:csdp (30/30), level with 4 others"."""
+    return _first_of(ranking.most_reliable, timed=False, in_words=in_words)
 
 
-def fastest(ranking: Ranking) -> str:
+def fastest(ranking: Ranking, *, in_words: bool = False) -> str:
     """As in "direct:sdpa (3.1 ms, 28/30)"."""
-    return _first_of(ranking.fastest, timed=True)
+    return _first_of(ranking.fastest, timed=True, in_words=in_words)
 
 
-def _first_of(standings: Sequence[Standing], *, timed: bool) -> str:
+def _first_of(standings: Sequence[Standing], *, timed: bool, in_words: bool) -> str:
     if not standings:
         return "nobody"
     first, *level = standings
@@ -56,6 +56,8 @@ def _first_of(standings: Sequence[Standing], *, timed: bool) -> str:
     if timed:
         figures = f"{words.duration(first.seconds)}, {figures}"
     text = f"{printable(first.backend)} ({figures})"
+    if level and in_words:
+        return f"{text}, level with {counted(len(level), 'other')}"
     return f"{text} +{len(level)}" if level else text
 
 
@@ -137,12 +139,4 @@ VERSION_COLUMNS = (
     name_column("version", "version"),
     _verified(),
     number_column("median time", "seconds", words.duration),
-)
-
-TIME_CHANGE_COLUMNS = (
-    name_column("backend", "backend"),
-    number_column("problems", "problems", str, spare=2),
-    number_column("new/old", "ratio", words.factor),
-    _interval(),
-    number_column("", "finding", str),
 )

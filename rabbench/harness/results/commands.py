@@ -3,10 +3,11 @@
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import dropwhile, pairwise
 from pathlib import Path
 
 from rabbench.base.labels import Label
-from rabbench.harness.results.manifest import Conditions, Manifest
+from rabbench.harness.results.manifest import Conditions, Manifest, Run
 from rabbench.harness.results.record import NO_BACKEND, JobRow
 from rabbench.judge.assessment import Verdict
 from rabbench.workers.supervisor import Limits
@@ -30,9 +31,9 @@ def listed(numbers: Iterable[float]) -> list[str]:
     return [text] if text else []
 
 
-def repeating(manifest: Manifest, row: JobRow, limits: Limits) -> str:
-    """The command that runs one job of `compare` into a new folder."""
-    return _for_job("compare", manifest, row, limits, "RESULTS", ())
+def repeating(manifest: Manifest, row: JobRow, limits: Limits, folder: str) -> str:
+    """The command that runs one job of `compare` into a new folder. `folder` is the job's own."""
+    return _for_job("compare", manifest, row, limits, folder, ())
 
 
 def reproducing(
@@ -69,12 +70,47 @@ def retrying(
     return _spelt([manifest.row_type.COMMAND], flags)
 
 
+def recorded(manifest: Manifest, run: Run, folder: str) -> str:
+    """A run's command, for somebody who has its `folder` but not its problem files or cluster."""
+    try:
+        words = _without(shlex.split(run.command)[1:], "--scheduler")
+    except ValueError:
+        return run.command
+    typed = {value for flag, value in pairwise(words) if flag == "--suite"}
+    suites = {_named_suite(manifest, problem) for problem in run.problems}
+    flags: dict[str, list[str]] = {}
+    if manifest.problems and (None in suites or not typed <= suites):
+        after_files = dropwhile(lambda word: not word.startswith("--"), words)
+        words = [*words[:1], *_without(list(after_files), "--suite", "--set", "--problem")]
+        names = [it.name for key, it in manifest.problems.items() if key in run.problems]
+        flags["--suite"] = [] if run.rerun else [folder]
+        flags["--problem"] = names if len(names) < len(manifest.problems) else []
+    return _spelt(words, flags | {"--out": [folder] if run.rerun else []})
+
+
+def files_named(manifest: Manifest) -> list[str]:
+    """The user's files that commands may name, of which a folder holds no copy."""
+    scripts = (name for name in manifest.plugins if name.endswith(_SCRIPTS))
+    return sorted({*scripts, *(cell.source for cell in manifest.cells.values() if cell.source)})
+
+
+def _named_suite(manifest: Manifest, problem: str) -> str | None:
+    """The problem's suite, if its name is sure to find it. A plugin file may have offered it."""
+    entry = manifest.problems.get(problem)
+    is_named = entry and entry.suite_version is not None and not manifest.plugins
+    return entry.suite if entry and is_named else None
+
+
+def _without(words: Sequence[str], *flags: str) -> list[str]:
+    """A command's words, less these flags and their values."""
+    return [word for before, word in pairwise(["", *words]) if not {before, word} & {*flags}]
+
+
 def _for_job(
     name: str, manifest: Manifest, row: JobRow, limits: Limits, folder: str, files: Sequence[Path]
 ) -> str:
     conditions = replace(manifest.conditions, time_limit=limits.seconds, memory_limit=limits.memory)
-    entry = manifest.problems.get(row.fingerprint)
-    suite = entry.suite if entry and entry.suite_version is not None else folder
+    suite = _named_suite(manifest, row.fingerprint) or folder
     named = _naming(manifest, [row], {file.name: str(file) for file in files})
     return command_line(name, {"--suite": [suite], "--problem": [row.problem], **named}, conditions)
 

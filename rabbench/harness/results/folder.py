@@ -99,9 +99,23 @@ class ResultsFolder:
         """The row's problem, loaded or built anew at each call."""
         return self.case(row.fingerprint).build()
 
-    def command(self, row: JobRow) -> str:
-        """The command that repeats a job. RESULTS stands for this folder, where that is needed."""
-        return commands.repeating(self.manifest, row, self.limits(row))
+    def files(self) -> list[Path]:
+        """The files that make it a results folder, and nothing else that lies in it."""
+        stored = (stored_problem(self.path, it) for it in self.manifest.subjects if it.isalnum())
+        return [
+            path for path in (self.path / MANIFEST, self.path / ROWS, *stored) if path.is_file()
+        ]
+
+    def run_commands(self, folder: str) -> dict[str, str]:
+        """Each command that made it, once, with the day on which it was first given."""
+        days: dict[str, str] = {}
+        for run in self.manifest.runs:
+            days.setdefault(commands.recorded(self.manifest, run, folder), run.started[:10])
+        return days
+
+    def command(self, row: JobRow, folder: str = "RESULTS") -> str:
+        """The command that repeats a job. `folder` is what it calls this folder, if it needs it."""
+        return commands.repeating(self.manifest, row, self.limits(row), folder)
 
     def reproducer_command(
         self, row: JobRow, folder: str = "RESULTS", files: Sequence[Path] = ()
@@ -113,7 +127,7 @@ class ResultsFolder:
         self,
         rows: Sequence[JobRow],
         verdict: str,
-        folder: str = "RESULTS",
+        folder: str,
         files: Sequence[Path] = (),
     ) -> str:
         """The command that runs again, in this folder, those of the rows that have the verdict.

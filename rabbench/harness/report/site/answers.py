@@ -3,22 +3,25 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from rabbench.base.labels import Label
 from rabbench.base.text import printable
 from rabbench.harness.report.site.sections import Section
 from rabbench.harness.report.site.sinr_section import SinrSection
 from rabbench.harness.report.words import decibels, duration
 from rabbench.harness.scoring.sinr.tables import MAIN_RANKINGS, MethodStanding
 from rabbench.harness.scoring.solvers import Standing
+from rabbench.plugins.registry import registry
 
 _MOST_ANSWERS = 4
 
 
 class Answer(NamedTuple):
-    """For this `purpose`, use `name`, because of these `figures`."""
+    """For this `purpose`, use `name`, because of these `figures`. `meaning` explains it."""
 
     purpose: str
     name: str
     figures: str
+    meaning: str = ""
 
 
 def solver_answers(section: Section) -> list[Answer]:
@@ -58,9 +61,17 @@ def method_answers(section: SinrSection) -> Iterator[Answer]:
             yield _method(printable(purpose), field[0])
 
 
+def formulation_summary(label: str) -> str:
+    """What a formulation is, if it is installed here."""
+    known = registry().formulations.get(Label.name_in(label))
+    return printable(known.summary) if known else ""
+
+
 def _solver(purpose: str, standing: Standing, more: str = "") -> Answer:
     figures = f"{standing.verified} of {standing.problems} verified, {duration(standing.seconds)}"
-    return Answer(printable(purpose), printable(standing.backend), figures + _tie(standing) + more)
+    meaning = formulation_summary(purpose) if purpose == standing.formulation else ""
+    figures += _tie(standing) + more
+    return Answer(printable(purpose), printable(standing.backend), figures, meaning)
 
 
 def _method(purpose: str, standing: MethodStanding) -> Answer:

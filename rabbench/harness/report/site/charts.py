@@ -141,9 +141,9 @@ def _growth(board: Board, ranking: Ranking) -> Chart:
         _times_by_size(board, it.backend, rows.get(it.backend, [])) for it in ranking.standings
     ]
     caption = (
-        "The median time, with a job that was not verified as endless. A curve has no point where "
-        f"half fail. Each exponent is fitted to its last {FITTED_SIZES} points, and ≥ marks one "
-        "that the timeouts at the next size push higher."
+        "The median time of all jobs. One that was not verified counts as endless, so a size at "
+        f"which half fail has no point. An exponent is fitted to a curve's last {FITTED_SIZES} "
+        "points. Where the timeouts after them show faster growth, it is a lower bound, marked ≥."
     )
     has_fit = any(each.exponent is not None for each in series)
     return Chart(

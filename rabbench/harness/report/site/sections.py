@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from rabbench.base.labels import Label
 from rabbench.base.text import printable
 from rabbench.harness.report.site.charts import Chart, charts, history_charts, sweep_charts
-from rabbench.harness.results.record import Row
+from rabbench.harness.results.manifest import BackendEntry
+from rabbench.harness.results.record import NO_BACKEND, Row
 from rabbench.harness.scoring.board import Board
 from rabbench.harness.scoring.failures import Failure, failures
 from rabbench.harness.scoring.formulations import FormulationScore, formulation_scores
@@ -16,7 +18,7 @@ from rabbench.harness.scoring.solvers import Ranking, rankings
 from rabbench.harness.scoring.versions import VersionScore, version_scores
 from rabbench.judge.assessment import Verdict
 
-_PAGE_IDS = ("scoring", "data", "job-title")
+_PAGE_IDS = ("scoring", "data", "job-title", "download")
 
 _WORDS = (
     "problem",
@@ -76,14 +78,25 @@ class Section:
         """The rankings that are shown."""
         return [ranking for ranking in self.rankings if not ranking.repeats]
 
-    def data(self) -> dict[str, Any]:
-        """What the page's script needs."""
+    def data(self, folder: str) -> dict[str, Any]:
+        """What the page's script needs. `folder` is what commands call the results folder."""
         return {
-            "jobs": packed_jobs(self.board),
+            "jobs": packed_jobs(self.board, folder),
             "charts": [plain_charts(charts(self.board, ranking)) for ranking in self.tables],
             "sweep": plain_charts(sweep_charts(self.board)),
             "history": plain_charts(history_charts(self.versions)),
         }
+
+
+def backend_solvers(sections: Sequence[Section]) -> list[tuple[str, str]]:
+    """Every backend with its solver, those with no modelling layer first."""
+    entries = {}
+    for section in sections:
+        described = section.board.results.manifest.backends
+        for label in {row.backend for row in section.board.entered} - {NO_BACKEND}:
+            entries[label] = described.get(Label.name_in(label), BackendEntry())
+    labels = sorted(entries, key=lambda label: (entries[label].layer, label))
+    return [(printable(it), printable(entries[it].solver or Label.name_in(it))) for it in labels]
 
 
 def new_anchor(name: str, taken: set[str]) -> str:
@@ -116,14 +129,18 @@ def plain_charts(drawn: Sequence[Chart]) -> list[dict[str, Any]]:
     ]
 
 
-def packed_jobs(board: Board) -> dict[str, Any]:
+def packed_jobs(board: Board, folder: str) -> dict[str, Any]:
     """A list for each field. One of text is given as its distinct `words` and each job's `codes`.
 
     A job's command is its `command_start` and then its `command_end`, which many jobs share.
     """
-    rows = sorted(board.entered, key=lambda row: (row.sensors, row.problem, row.key))
-    commands = [board.results.command(row).rpartition(" --formulation ") for row in rows]
+    swept = board.results.manifest.swept
+    rows = sorted(
+        board.stored, key=lambda it: (it.backend in swept, it.sensors, it.problem, it.key)
+    )
+    commands = [board.results.command(row, folder).rpartition(" --formulation ") for row in rows]
     texts = {name: [printable(getattr(row, name) or "") for row in rows] for name in _WORDS}
+    texts["purpose"] = ["sweep" if row.backend in swept else "ranking" for row in rows]
     texts["command_start"] = [start for start, _, _ in commands]
     texts["command_end"] = [flag + end for _, flag, end in commands]
     return (

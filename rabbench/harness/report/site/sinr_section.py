@@ -21,8 +21,8 @@ from rabbench.harness.scoring.versions import VersionScore, version_scores
 if TYPE_CHECKING:
     from rabbench.harness.report.figures.drawing import Line, Picture
 
-# The regret, in dB, at which the heat map is darkest.
-DARKEST_REGRET = 20.0
+# The regrets, in dB, that the heat map's key shows. At the last, its colour is strongest.
+_KEY_REGRETS = (0.0, 1.0, 5.0, 10.0, 20.0)
 
 
 class Square(NamedTuple):
@@ -34,7 +34,7 @@ class Square(NamedTuple):
     @property
     def shade(self) -> float:
         """From 0 to 1. The square root keeps small regrets apart."""
-        return round(min(self.regret / DARKEST_REGRET, 1.0) ** 0.5, 2)
+        return round(min(self.regret / _KEY_REGRETS[-1], 1.0) ** 0.5, 2)
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,11 @@ class SinrSection:
             [failure for failure in failures(board.results.rows()) if failure.failed],
         )
 
+    @property
+    def key(self) -> dict[float, float]:
+        """The heat map's shade at a few regrets."""
+        return {regret: Square(0.0, regret).shade for regret in _KEY_REGRETS}
+
     def columns_across(self, is_named: bool = False) -> list[Column]:
         """Those of the rankings side by side. If `is_named`, headings say which ranking."""
         return columns_across(self.board.side_by_side, is_named)
@@ -81,14 +86,14 @@ class SinrSection:
         """Those of the rankings side by side."""
         return lines_across(self.board.side_by_side)
 
-    def data(self) -> dict[str, Any]:
+    def data(self, folder: str) -> dict[str, Any]:
         """What the page's script needs. Its charts are the pictures that the PDF files hold."""
         # Imported late, since Matplotlib is slow to load and `verify` draws nothing.
         from rabbench.harness.report.figures.sweeps import board_pictures
 
         board = self.board
         drawn = zip(board.curves, board_pictures(board), figure_names(board), strict=True)
-        charts = [(self._chart(*each), each[1].lines[1:]) for each in drawn]
+        charts = [(self._chart(*each, folder), each[1].lines[1:]) for each in drawn]
         looks = {line.label: line.look for _, lines in charts for line in lines}
         return {
             "methods": list(map(printable, board.methods)),
@@ -106,7 +111,7 @@ class SinrSection:
             "history": plain_charts(history_charts(self.versions)),
         }
 
-    def _chart(self, curves: Curves, picture: "Picture", name: str) -> dict[str, Any]:
+    def _chart(self, curves: Curves, picture: "Picture", name: str, folder: str) -> dict[str, Any]:
         cells = [score.cell for score in curves.places.values()]
         optimum, *lines = picture.lines
         return {
@@ -117,7 +122,7 @@ class SinrSection:
             "yLabel": picture.ylabel,
             "xScale": picture.x_scale,
             "file": f"{self.anchor}-figures/{name}",
-            "command": printable(self._command(curves)),
+            "command": printable(_command(curves, folder)),
             "optimum": _short(optimum),
             "series": [
                 {"method": printable(it.label), "caveat": it.caveat, "points": _short(it)}
@@ -125,14 +130,15 @@ class SinrSection:
             ],
         }
 
-    def _command(self, curves: Curves) -> str:
-        """The page adds the methods that its reader chose."""
-        scenario, snr_db, snapshots = curves.held
-        words = ["rabbench", "plot", self.board.results.path.resolve().name, "--out", "figure.pdf"]
-        words += ["--scenario", scenario, "--x", curves.axis]
-        words += [] if snr_db is None else ["--snr", f"{snr_db:.15g}"]
-        words += [] if snapshots is None else ["--snapshots", str(snapshots)]
-        return shlex.join(words)
+
+def _command(curves: Curves, folder: str) -> str:
+    """The page adds the methods that its reader chose."""
+    scenario, snr_db, snapshots = curves.held
+    words = ["rabbench", "plot", folder, "--out", "figure.pdf"]
+    words += ["--scenario", scenario, "--x", curves.axis]
+    words += [] if snr_db is None else ["--snr", f"{snr_db:.15g}"]
+    words += [] if snapshots is None else ["--snapshots", str(snapshots)]
+    return shlex.join(words)
 
 
 def _short(line: "Line") -> list[tuple[float | str, float | None]]:

@@ -1,37 +1,30 @@
-"""The site, in a real browser."""
+"""The solver boards, in a real browser."""
 
-import json
 import shlex
-import shutil
-from pathlib import Path
+from dataclasses import replace
 
 import pytest
 
 from rabbench.harness.publish import publish
 from rabbench.harness.results.folder import open_folders
+from rabbench.harness.results.manifest import BackendEntry, Manifest
+from tests.harness.report.site.browser import expect
 from tests.harness.scoring.made_up import HOSTILE, answer, write
 
-sync_api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-expect = sync_api.expect
-
-FIXTURES = Path(__file__).parents[3] / "fixtures"
-NAMES = ("chromium", "chromium-browser", "google-chrome")
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-]
+PHONE = {"width": 390, "height": 700}
+SOLVERS = ("clarabel", "csdp", "cvxopt", "dsdp", "qics", "scs", "sdpa", "theirs", "yours")
+ROUTES = ["native", *(f"{way}:{it}" for way in ("direct", "cvxpy", "picos") for it in SOLVERS)]
+SWEPT = ["direct:scs[tolerance=0.001]", "direct:scs[tolerance=1e-06]"]
 
 
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, NAMES)), None)
-    if path is None:
-        pytest.skip("Chromium is not on the PATH")
-    with sync_api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+def crowded(folder):
+    """Many routes to many solvers, and a sweep of one."""
+    rows = [answer(n, backend, suite="crowd") for n in range(2) for backend in ROUTES + SWEPT]
+    manifest = Manifest.read(write(folder, rows))
+    described = {it: BackendEntry(*it.removeprefix("direct:").split(":")[::-1]) for it in ROUTES}
+    runs = (replace(manifest.runs[0], swept=tuple(SWEPT)),)
+    replace(manifest, runs=runs, backends=described).write(folder)
+    return folder
 
 
 @pytest.fixture(scope="module")
@@ -45,30 +38,9 @@ def address(tmp_path_factory):
     ]
     rows[0] = answer(4, "zippy", sensors=4, verdict="wrong", reason="it was far off", error=0.5)
     odd = [answer(HOSTILE, HOSTILE, formulation=HOSTILE, suite=HOSTILE, reason=HOSTILE)]
-    folders = open_folders([write(folder / "a", rows, raw=True), write(folder / "b", odd)])
-    page, *_ = publish(folders, folder, is_checked=False)
+    folders = write(folder / "a", rows, raw=True), crowded(folder / "b"), write(folder / "c", odd)
+    page, *_ = publish(open_folders(folders), folder, is_checked=False)
     return page.as_uri()
-
-
-@pytest.fixture
-def visit(browser, address):
-    """Opens the page. Any script error, alert, or request for another file fails the test."""
-    trouble, pages = [], []
-
-    def opened(**options):
-        page = browser.new_page(offline=True, **options)
-        pages.append(page)
-        page.on("pageerror", trouble.append)
-        page.on("dialog", trouble.append)
-        page.on("console", lambda message: trouble.append(message.text))
-        page.on("request", lambda it: it.url.startswith(address) or trouble.append(it.url))
-        page.goto(address)
-        return page
-
-    yield opened
-    for page in pages:
-        page.close()
-    assert not trouble
 
 
 def backends(page):
@@ -148,24 +120,130 @@ def test_a_name_stays_text(visit):
 
 def test_the_tables_need_no_script(visit):
     page = visit(java_script_enabled=False)
-    expect(backends(page)).to_have_count(7)
+    expect(backends(page)).to_have_count(7 + len(ROUTES))
 
 
-def test_the_heat_map_leads_to_the_curves_and_hostile_names_stay_text(browser, tmp_path):
-    folder = shutil.copytree(FIXTURES / "format-2" / "evaluate", tmp_path / "run")
-    for path in (folder / "manifest.json", folder / "results.jsonl"):
-        path.write_text(path.read_text("utf-8").replace('"glc"', json.dumps(HOSTILE)), "utf-8")
-    address, *_ = publish(open_folders([folder]), tmp_path / "site", is_checked=False)
-    page, trouble = browser.new_page(offline=True), []
-    page.on("pageerror", trouble.append)
-    page.on("dialog", trouble.append)
-    page.goto(address.as_uri())
-    expect(page.locator(".answers")).to_contain_text("split")
-    page.locator(".heat td [data-scenario=mine][data-method=split]").click()
-    expect(page.locator(".curves h3")).to_contain_text("mine: 30 snapshots")
-    expect(page.locator(".curves .faded")).to_have_count(1)
-    expect(page.locator(".curves .legend")).to_contain_text("<img src=x")
-    assert (tmp_path / "site" / page.locator(".curves a").get_attribute("href")).is_file()
-    assert "\\textless{}img" in (tmp_path / "site" / "sinr.tex").read_text("utf-8")
-    assert ",'=<img" in (tmp_path / "site" / "sinr.csv").read_text("utf-8")
-    assert not trouble
+def jobs(page):
+    return page.locator(".jobs:visible tbody tr")
+
+
+def test_a_view_of_the_jobs_survives_a_reload_and_can_be_shared(visit):
+    page = visit()
+    page.get_by_role("button", name="time vs first").click()
+    page.get_by_role("combobox", name="backend").select_option("ambler")
+    page.get_by_role("searchbox").fill("p")
+    for _ in range(2):
+        page.locator(".jobs:visible").get_by_role("button", name="time").click()
+    page.get_by_role("button", name="Next").click()
+    jobs(page).nth(2).click()
+    parts = ".standings:visible tbody, .jobs:visible tbody, [role=status]:visible, dialog[open]"
+    seen = page.locator(parts).all_inner_texts()
+    assert "16–30 of 40" in seen
+    page.reload()
+    for each in (page, visit(page.url)):
+        expect(each.get_by_role("dialog").get_by_role("heading")).to_have_text("p15")
+        assert each.locator(parts).all_inner_texts() == seen
+        expect(each.get_by_role("searchbox")).to_have_value("p")
+        expect(each.locator(".jobs:visible [aria-sort=descending]")).to_have_text("time")
+        expect(jobs(each).first).to_be_in_viewport()
+
+
+def test_back_undoes_one_step_at_a_time(visit, address):
+    page = visit()
+    page.locator(".standings:visible").get_by_role("button", name="time vs first").click()
+    page.get_by_role("searchbox").press_sequentially("zippy")
+    jobs(page).first.click()
+    page.go_back()
+    expect(page.get_by_role("dialog")).to_be_hidden()
+    expect(page.get_by_role("status")).to_have_text("1–15 of 40")
+    page.go_back()
+    expect(page.get_by_role("status")).to_have_text("1–15 of 120")
+    page.go_back()
+    expect(backends(page)).to_have_text(["ambler", "native", "zippy"])
+    assert page.url == address
+
+
+def test_an_address_that_names_nothing_gives_the_usual_view(visit):
+    page = visit("#made-up?jobs.page=x&jobs.sort=y&jobs.backend=z&job=q&table1=r&at=%22]&%=%")
+    expect(page.get_by_role("status")).to_have_text("1–15 of 120")
+    expect(page.get_by_role("dialog")).to_be_hidden()
+
+
+def test_a_link_to_a_chart_scrolls_to_it(visit):
+    page = visit("#made-up?formulation=qmi")
+    link = page.get_by_role("link", name="Error against time").get_attribute("href")
+    page = visit(link, viewport=PHONE)
+    expect(page.locator(".ranking:visible")).to_have_attribute("data-formulation", "qmi")
+    expect(page.get_by_role("img", name="Error against time")).to_be_in_viewport(ratio=1)
+
+
+def test_another_board_opens_at_its_top_and_back_returns_to_the_place(visit):
+    page = visit("#made-up?jobs.page=2")
+    expect(jobs(page).first).to_be_in_viewport()
+    page.get_by_role("link", name="crowd").click()
+    expect(page.locator("#crowd > :first-child")).to_be_in_viewport(ratio=1)
+    page.go_back()
+    expect(jobs(page).first).to_be_in_viewport()
+
+
+def test_failures_are_found_by_name_or_verdict_and_give_their_reason(visit):
+    page = visit()
+    page.get_by_role("searchbox").fill("AMBLER qmi")
+    expect(page.get_by_role("status")).to_have_text("1–15 of 20")
+    page.locator(".failures:visible").get_by_role("link", name="1 of 40 jobs").click()
+    expect(page.get_by_role("combobox", name="verdict")).to_have_value("not verified")
+    expect(jobs(page).locator(".reason")).to_have_text(["it was far off"])
+
+
+def test_a_sweep_leads_to_its_jobs(visit):
+    page = visit("#crowd")
+    page.get_by_role("link", name="the sweep's jobs").click()
+    expect(jobs(page)).to_contain_text(["tolerance="] * 4)
+    expect(jobs(page)).to_have_count(4)
+    expect(jobs(page).first).to_be_in_viewport()
+
+
+def test_the_first_screen_explains_its_names_and_its_ties(visit):
+    page = visit()
+    for words in ("quadratic matrix inequality", "linear matrix inequality", "LMI relaxation"):
+        expect(page.locator(".answers")).to_contain_text(words)
+    hint = page.locator(".ranking:visible .hint")
+    expect(hint).to_contain_text("level with 1 other")
+    expect(hint).not_to_contain_text("+")
+
+
+@pytest.mark.parametrize("board", ["#made-up", "#crowd"])
+def test_both_axes_of_every_chart_have_a_label(visit, board):
+    pictures = visit(board).get_by_role("img").all()
+    assert len(pictures) == 4
+    for picture in pictures:
+        assert len(list(filter(None, picture.locator(".label").all_text_contents()))) == 2
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_no_two_backends_share_a_colour(visit, scheme):
+    curves = visit("#crowd", color_scheme=scheme).locator(".profile:visible g.series")
+    colours = curves.evaluate_all("all => all.map(it => getComputedStyle(it).color)")
+    assert len(set(colours)) == len(ROUTES)
+
+
+def test_on_a_phone_only_one_column_of_a_table_is_fixed(visit):
+    page = visit("#crowd", viewport=PHONE)
+    fixed = page.locator("article:visible .sortable:visible thead tr").evaluate_all(
+        "all => all.map(it => [...it.cells].filter(c => getComputedStyle(c).left === '0px').length)"
+    )
+    # The backends, the modelling layers with their two columns of names, and the formulations.
+    assert fixed == [1, 1, 1]
+
+
+@pytest.mark.parametrize("closing", ["Escape", "Enter"])
+def test_the_keyboard_stays_in_a_dialog_and_then_comes_back(visit, closing):
+    page = visit()
+    opener = jobs(page).nth(3).get_by_role("button")
+    opener.press("Enter")
+    for key in ["Tab"] * 4 + ["Shift+Tab"] * 4:
+        page.keyboard.press(key)
+        expect(page.locator("dialog :focus")).to_have_count(1)
+    page.keyboard.press(closing)
+    expect(opener).to_be_focused()
+    assert "job=" not in page.url

@@ -2,9 +2,11 @@
 
 const HEIGHT = 290;
 const WHISKER_WIDTH = 110;
-const MARGIN = { top: 10, right: 18, bottom: 42, left: 56 };
-const COLOURS = Number(getComputedStyle(document.documentElement).getPropertyValue("--colours"));
-// Eight shapes against seven colours, so that no backend is told apart by colour alone.
+const MARGIN = { top: 10, right: 18, bottom: 42, left: 72 };
+// Each solver has a colour, and each further route to it another shade of that and other dashes.
+const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8a5cd6", "#d81b60"];
+const DASHES = ["none", "6 3", "2 3"];
+// No backend is told apart by colour alone.
 const SHAPES = [
   "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
   "M-3.5-3.5h7v7h-7z",
@@ -16,11 +18,25 @@ const SHAPES = [
   "M4.6 0L-3.6 4.6V-4.6z",
 ];
 
-// A name that is no backend of a table, such as a method's, gets the next look that is free.
-const lookOf = (name) =>
-  data.backends.includes(name) ? data.backends.indexOf(name) : data.backends.push(name) - 1;
-const colour = (backend) => `color: var(--series-${lookOf(backend) % COLOURS})`;
-const shape = (backend) => SHAPES[lookOf(backend) % SHAPES.length];
+const solvers = new Map(data.backends);
+
+// A name that is no backend of a table, such as a method's, counts as one more solver.
+function lookOf(name) {
+  if (!solvers.has(name)) solvers.set(name, name);
+  const solver = [...new Set(solvers.values())].indexOf(solvers.get(name));
+  const route = [...solvers.keys()].filter((it) => solvers.get(it) === solvers.get(name)).indexOf(name);
+  // Beyond the list, steps of the golden angle keep hues apart.
+  const plain = COLOURS[solver] ?? `oklch(0.65 0.2 ${137.5 * solver})`;
+  const share = 0.6 ** Math.ceil(route / 2);
+  const mixed = `color-mix(in srgb, ${plain} ${100 * share}%, var(${route % 2 ? "--ink" : "--muted"}))`;
+  return {
+    style: `color: ${route ? mixed : plain}; --dashes: ${DASHES[route % DASHES.length]}`,
+    shape: SHAPES[(solver + route) % SHAPES.length],
+  };
+}
+
+const colour = (backend) => lookOf(backend).style;
+const shape = (backend) => lookOf(backend).shape;
 
 // Names cut in the middle to fit. Those that would then be alike are numbered.
 function shortLabels(names, most) {
@@ -42,7 +58,7 @@ function swatch(backend, look = { style: colour(backend), d: shape(backend) }) {
 }
 
 // An axis maps values to 0..1, and has ticks at whole powers of its base.
-function logAxis(values, spell, label = "", base = 10) {
+function logAxis(values, spell, label, base = 10) {
   const logs = values.map((value) => Math.log(value) / Math.log(base));
   const low = Math.floor(Math.min(...logs) + 1e-9);
   const high = Math.max(Math.ceil(Math.max(...logs) - 1e-9), low + 1);
@@ -60,6 +76,7 @@ function logAxis(values, spell, label = "", base = 10) {
 }
 
 const shareAxis = {
+  label: "problems verified",
   spell: (share) => `${Math.round(100 * share)}%`,
   at: (share) => share,
   ticks: () => [0, 0.25, 0.5, 0.75, 1],
@@ -86,7 +103,8 @@ function frame(width, across, up, left = MARGIN.left, height = HEIGHT) {
       text(up.spell(tick), { x: left - 8, y: y(tick) + 4 }, "end"),
     );
   }
-  root.append(text(across.label, { x: (left + right) / 2, y: height - 5 }));
+  root.append(text(across.label, { class: "label", x: (left + right) / 2, y: height - 5 }));
+  root.append(text(up.label, { class: "label", transform: `translate(11 ${bottom / 2}) rotate(-90)` }));
   return { root, x, y, left, right };
 }
 
@@ -144,12 +162,12 @@ const DRAW = {
 
   growth(chart, width) {
     const across = logAxis(column(chart, 0), String, "sensors, N", 2);
-    const area = frame(width, across, logAxis(column(chart, 1), duration));
+    const area = frame(width, across, logAxis(column(chart, 1), duration, "median time"));
     return curves(chart, area, (n, t) => `${duration(t)} at N = ${n}`);
   },
 
   errors(chart, width) {
-    const up = logAxis([chart.rule, ...column(chart, 1)], (e) => e.toExponential(0));
+    const up = logAxis([chart.rule, ...column(chart, 1)], (e) => e.toExponential(0), "relative error");
     const area = frame(width, logAxis(column(chart, 0), duration, "time"), up);
     const { x, y, root } = area;
     plot(chart, area, ({ backend, points }) =>
@@ -159,7 +177,7 @@ const DRAW = {
   },
 
   sweep(chart, width) {
-    const up = logAxis([chart.rule, ...column(chart, 1)], (e) => e.toExponential(0));
+    const up = logAxis([chart.rule, ...column(chart, 1)], (e) => e.toExponential(0), "relative error");
     const area = frame(width, logAxis(column(chart, 0), duration, "time"), up, MARGIN.left, 1.5 * HEIGHT);
     const root = curves(chart, area, (t, e) => `${exponential(e)} in ${duration(t)}`);
     root.append(svg("path", { class: "rule", d: `M${area.left} ${area.y(chart.rule)}H${area.right}` }));
@@ -170,19 +188,20 @@ const DRAW = {
     curves(chart, frame(width, versionAxis(chart), shareAxis), (_, share) => percent(share)),
 
   times(chart, width) {
-    const area = frame(width, versionAxis(chart), logAxis(column(chart, 1), duration));
+    const area = frame(width, versionAxis(chart), logAxis(column(chart, 1), duration, "median time"));
     return curves(chart, area, (_, seconds) => duration(seconds));
   },
 
   phases(chart, width) {
     const names = shortLabels(chart.series.map(({ backend }) => backend), 17);
     const rows = {
+      label: "backend",
       at: (index) => 1 - (index + 0.5) / names.length,
       ticks: () => names.keys(),
       spell: (index) => names[index],
     };
-    const across = logAxis([...column(chart, 0), ...column(chart, 1)], duration, "time");
-    const area = frame(width, across, rows, 116, Math.max(HEIGHT, 52 + 20 * names.length));
+    const across = logAxis([...column(chart, 0), ...column(chart, 1)], duration, "median time");
+    const area = frame(width, across, rows, 132, Math.max(HEIGHT, 52 + 20 * names.length));
     const { x, y } = area;
     return plot(chart, area, ({ backend, points: [[build, solve]] }, row) => [
       svg("title", {}, `${backend}: ${duration(build)} to build, ${duration(solve)} to solve`),
@@ -226,10 +245,8 @@ function legend(chart, figure) {
       series.classList.toggle("faded", backend !== null && series.dataset.backend !== backend);
     }
   };
-  const reset = single(chart.chosen ?? null);
-  reset();
   return chart.series.map(({ backend, exponent, isLeast }) => {
-    const [show, clear] = [single(backend), reset];
+    const [show, clear] = [single(backend), single(null)];
     const events = { onpointerenter: show, onfocus: show, onpointerleave: clear, onblur: clear };
     const fit = exponent === null ? ""
       : html("small", {}, isLeast ? "≥ N" : "N", html("sup", {}, exponent.toFixed(1)));
@@ -237,10 +254,19 @@ function legend(chart, figure) {
   });
 }
 
-function drawCharts(holder, charts) {
-  const drawn = charts.map((chart) => {
-    const caption = [html("h3", {}, chart.title), html("p", {}, chart.caption)];
-    return html("figure", { class: chart.kind }, html("figcaption", {}, ...caption));
+// A figure whose title is a link to it. `view` has the keys of the address that make it appear.
+function titledFigure(article, chart, name, view) {
+  const link = html("a", { href: `#${article.id}?${new URLSearchParams([...view, ["at", name]])}` }, chart.title);
+  const caption = html("figcaption", {}, html("h3", {}, link), html("p", {}, chart.caption));
+  return html("figure", { "data-name": name }, caption);
+}
+
+function drawCharts(holder, charts, view = []) {
+  if (holder.dataset.width === String(holder.clientWidth)) return;
+  holder.dataset.width = holder.clientWidth;
+  const drawn = charts.map((chart, index) => {
+    const name = charts.findIndex((it) => it.kind === chart.kind) < index ? `${chart.kind}-${index + 1}` : chart.kind;
+    return fill(titledFigure(holder.closest("article"), chart, name, view), { class: chart.kind }, []);
   });
   holder.replaceChildren(...drawn);
   for (const [index, chart] of charts.entries()) {

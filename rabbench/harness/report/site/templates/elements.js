@@ -25,12 +25,15 @@ const duration = (seconds) =>
 const percent = (share) => `${figures(100 * share, 2)}%`;
 const exponential = (value) => (value ? value.toExponential(1) : "0");
 
-// Marks the heading that a table is now sorted by, and gives the direction: 1 up, -1 down.
-function turn(heading) {
-  const wasAscending = heading.getAttribute("aria-sort") === "ascending";
-  for (const other of heading.parentNode.children) other.removeAttribute("aria-sort");
-  heading.setAttribute("aria-sort", wasAscending ? "descending" : "ascending");
-  return wasAscending ? -1 : 1;
+// Gives a command a button that copies it. Where the clipboard is closed, it is left selected.
+function copyButton(command) {
+  const button = html("button", { class: "copy", "aria-live": "polite" }, "Copy");
+  button.onblur = () => (button.textContent = "Copy");
+  button.onclick = () => {
+    getSelection().selectAllChildren(command);
+    navigator.clipboard?.writeText(command.textContent).then(() => (button.textContent = "Copied"), () => {});
+  };
+  return button;
 }
 
 // Sorts by a key, with the items that have none last in either direction.

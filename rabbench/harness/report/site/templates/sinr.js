@@ -1,13 +1,14 @@
 // The curves that a SINR board's heat map leads to. The address keeps the scenario, the method that
 // stands out, and the curves that were chosen: #sinr?scenario=look&method=glc&show=glc&show=split.
 
+const CURVE_KEYS = ["scenario", "method", "show"];
 const LEGEND_LINE = 18;
 const OPTIMUM = { fill: "none", stroke: "#8c8c8c", "stroke-width": 1.75, "stroke-linecap": "round" };
 // The page's own styles do not go with a picture that is saved.
 const SAVED_STYLE = `text { font: 12px sans-serif; fill: #222 } .grid { stroke: #e4e4e4 }`;
 
 // An axis with ticks at multiples of 1, 2 or 5 times a power of ten.
-function linearAxis(values, label = "") {
+function linearAxis(values, label) {
   const pad = 0.03 * (Math.max(...values) - Math.min(...values)) || 1;
   const [low, high] = [Math.min(...values) - pad, Math.max(...values) + pad];
   return {
@@ -51,10 +52,8 @@ const sample = (look, x, y) => stroke(look, [{ x, y }, { x: x + 36, y }], [{ x: 
 function sinrPicture(chart, series, looks, width) {
   const heights = [chart.optimum, ...series.map((it) => it.points)].flat().map(([, y]) => y);
   const across = X_AXES[chart.xScale](chart.optimum.map(([x]) => x), chart.xLabel);
-  const up = linearAxis(heights.filter((y) => y !== null));
+  const up = linearAxis(heights.filter((y) => y !== null), chart.yLabel);
   const { root, x, y } = frame(width, across, up, MARGIN.left, 1.4 * HEIGHT);
-  const turned = `translate(14 ${(1.4 * HEIGHT - MARGIN.bottom) / 2}) rotate(-90)`;
-  root.append(svg("text", { transform: turned, "text-anchor": "middle" }, chart.yLabel));
   for (const { method, points } of series.toReversed()) {
     const places = points.map(([at, sinr]) =>
       sinr === null ? null : { x: x(at), y: y(sinr), hint: `${method}: SINR ${sinr} dB at ${at}` });
@@ -98,24 +97,15 @@ function savedNumbers(chart, series) {
   return ["method,x,y", ...lines, ""].join("\n");
 }
 
+const stemOf = (chart) => chart.file.split("/").at(-1).replace(/\.pdf$/, "");
+
 function saveButton(chart, kind, type, content) {
   const onclick = () => {
     const href = URL.createObjectURL(new Blob([content()], { type }));
-    const name = chart.file.split("/").at(-1).replace(/pdf$/, kind.toLowerCase());
-    html("a", { href, download: name }).click();
+    html("a", { href, download: `${stemOf(chart)}.${kind.toLowerCase()}` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   };
   return html("button", { onclick }, kind);
-}
-
-// Changes some of the address's query. A list gives a key several values.
-function ask(article, changes) {
-  const query = new URLSearchParams(location.hash.split("?")[1]);
-  for (const [key, values] of Object.entries(changes)) {
-    query.delete(key);
-    for (const value of [values ?? []].flat()) query.append(key, value);
-  }
-  location.replace(`#${article.id}?${query}`);
 }
 
 // A name adds its curve to the choice or takes it out, and × hides one of all that are shown.
@@ -148,12 +138,8 @@ function sinrFigure(article, board, chart, query) {
   const command = [chart.command, ...picked.map(({ method }) => `--method ${board.looks[method].word}`)].join(" ");
   const address = chart.file.split("/").map(encodeURIComponent).join("/");
   const code = html("code", {}, command);
-  const copy = () => {
-    getSelection().selectAllChildren(code);
-    navigator.clipboard?.writeText(command).catch(() => {});
-  };
-  const figure = html("figure", {},
-    html("figcaption", {}, html("h3", {}, chart.title), html("p", {}, chart.caption)));
+  const view = [...query].filter(([key]) => CURVE_KEYS.includes(key));
+  const figure = titledFigure(article, chart, stemOf(chart), view);
   const fade = (method = query.get("method")) => {
     const isDrawn = series.some((it) => it.method === method);
     for (const curve of figure.querySelectorAll("[data-curve]")) {
@@ -167,21 +153,21 @@ function sinrFigure(article, board, chart, query) {
       html("p", { class: "save" }, "Choose curves by their names. Save what you see as ",
         saveButton(chart, "SVG", "image/svg+xml", () => savedPicture(chart, series, board.looks)), " or ",
         saveButton(chart, "CSV", "text/csv", () => savedNumbers(chart, series)), ", or every curve as ",
-        html("a", { href: address }, "PDF"), ". To draw it yourself, ",
-        html("button", { onclick: copy }, "copy"), " this command, and run it beside the results folder:"),
-      code));
+        html("a", { href: address }, "PDF"), ". To draw it yourself:"),
+      html("span", { class: "command" }, code, copyButton(code))));
     fade();
   };
   return { figure, draw };
 }
 
-function prepareHeatMap(article) {
+function sinrView(article, board) {
   for (const button of article.querySelectorAll("[data-scenario]")) {
     button.onclick = () => {
       ask(article, { method: null, ...button.dataset });
       article.querySelector(".curves").scrollIntoView({ block: "nearest" });
     };
   }
+  return (query) => drawCurves(article, board, query);
 }
 
 // The pictures that one scenario is in. If a method is named, the others fade.
@@ -190,8 +176,9 @@ function drawCurves(article, board, query) {
   if (!holder) return;
   const having = (scenario) => board.curves.filter((it) => it.scenarios.includes(scenario));
   const scenario = having(query.get("scenario")).length ? query.get("scenario") : board.curves[0].scenarios[0];
+  // The focus stays with a name in the legend, even if its × is gone.
   const keyed = () => [...holder.querySelectorAll("[data-choice]")];
-  const focused = keyed().indexOf(document.activeElement);
+  const focused = keyed().findLastIndex((it) => it.parentNode.contains(document.activeElement));
   const drawn = having(scenario).map((chart) => sinrFigure(article, board, chart, query));
   // Without its height, the page would jump while the figures are empty.
   holder.style.minHeight = `${holder.offsetHeight}px`;
