@@ -95,10 +95,9 @@ def files_named(manifest: Manifest) -> list[str]:
 
 
 def _named_suite(manifest: Manifest, problem: str) -> str | None:
-    """The problem's suite, if its name is sure to find it. A plugin file may have offered it."""
+    """The problem's suite, if `--suite` finds it by name."""
     entry = manifest.problems.get(problem)
-    is_named = entry and entry.suite_version is not None and not manifest.plugins
-    return entry.suite if entry and is_named else None
+    return entry.suite if entry and entry.suite_version is not None else None
 
 
 def _without(words: Sequence[str], *flags: str) -> list[str]:
@@ -110,7 +109,8 @@ def _for_job(
     name: str, manifest: Manifest, row: JobRow, limits: Limits, folder: str, files: Sequence[Path]
 ) -> str:
     conditions = replace(manifest.conditions, time_limit=limits.seconds, memory_limit=limits.memory)
-    suite = _named_suite(manifest, row.fingerprint) or folder
+    # The suite may be from a plugin file that the job itself does not need.
+    suite = folder if manifest.plugins else _named_suite(manifest, row.fingerprint) or folder
     named = _naming(manifest, [row], {file.name: str(file) for file in files})
     return command_line(name, {"--suite": [suite], "--problem": [row.problem], **named}, conditions)
 
