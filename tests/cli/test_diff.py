@@ -117,6 +117,11 @@ def test_two_settings_in_one_folder(tmp_path):
     assert run("diff", folder, "--pair", "a", "a[gap=1e-6]").code == 1
     assert run("diff", folder, folder, "--pair", "a[gap=1e-6]", "a", "--strict").code == 0
     assert run("diff", folder).code == 2
+    assert "two different names" in run("diff", folder, "--pair", "a", "a").err
+
+
+def test_the_advice_fits_what_the_folders_lack(diff):
+    assert "the same problems" in diff([row(0, "a")], [row(1, "a")]).err
 
 
 def test_where_nothing_was_compared_nothing_is_claimed(diff):

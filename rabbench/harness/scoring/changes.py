@@ -146,6 +146,8 @@ def find_changes(
         after.setdefault(key.contestant, {}).setdefault(key.fingerprint, [])
     matches, guesses = _renamed(renamed, before, after), []
     if renamed and old.path.resolve() == new.path.resolve():
+        if any(one == other for one, other in matches):
+            raise InputError("In one folder, --pair needs two different names.")
         before = {pair: before[pair] for pair, _ in matches}
         after = {pair: after[pair] for _, pair in matches}
     else:
@@ -179,6 +181,8 @@ def find_changes(
     ]
     if not alike:
         advice = "To compare two names, use --pair OLD NEW."
+        if shared or not old.manifest.subjects.keys() & new.manifest.subjects.keys():
+            advice = "Both must have the same problems, or the same scenarios, runs and seed."
         raise InputError(
             "\n".join([f"{old.path} and {new.path} have no job in common.", *unpartnered, advice])
         )
