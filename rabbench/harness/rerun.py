@@ -137,7 +137,11 @@ def cells_again(
 
 
 def _stored(earlier: Manifest, side: int) -> list[str]:
-    return list(dict.fromkeys(pair[side] for run in earlier.runs for pair in run.pairs))
+    labels = list(dict.fromkeys(pair[side] for run in earlier.runs for pair in run.pairs))
+    # What only begins as a label does could be the path of a .m file, which must not be run.
+    for label in labels:
+        Label.parse(label, "folder's contestant")
+    return labels
 
 
 def _again(

@@ -12,6 +12,7 @@ from rabbench.base.errors import InputError
 from rabbench.harness.audit.cells import unchecked
 from rabbench.harness.audit.census import Finding, NotReplayedError, census, edited
 from rabbench.harness.audit.costs import cost_faults
+from rabbench.harness.audit.method_replay import MOST_PASSES
 from rabbench.harness.kinds import kind_of
 from rabbench.harness.results.fingerprints import digest
 from rabbench.harness.results.folder import ResultsFolder
@@ -22,7 +23,8 @@ from rabbench.harness.scoring.board import grouped
 from rabbench.model.contracts.scenario import Scenario
 
 _UNFINISHED = ("missing", "torn")
-_PATIENCE = 200
+# A replay may be on a machine so many times slower.
+_SLOWER = 4
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,7 @@ def _generous(conditions: Conditions, rows: Iterable[JobRow]) -> Conditions:
     usual = Conditions()
     return replace(
         conditions,
-        time_limit=max(usual.time_limit, _PATIENCE * longest),
+        time_limit=max(usual.time_limit, _SLOWER * MOST_PASSES * longest),
         memory_limit=max(usual.memory_limit, conditions.memory_limit),
     )
 

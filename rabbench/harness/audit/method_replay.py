@@ -43,7 +43,11 @@ _RESOLVED_DB = 80.0
 # A result whose chance is above this ends a test. Any other is settled by many more runs.
 _PLAUSIBLE = 0.05
 _MANY_CALLS = 400
-_SUSPECT_RUNS = 5
+# No task is more than so many times its row's work, which is what its time limit allows for.
+MOST_PASSES = 100
+# So many new processes show whether a method depends on its process: one has a chance this low.
+_CONTROLS = 3
+_UNLIKE = 0.01
 
 
 class _FailedError(Exception):
@@ -59,36 +63,35 @@ class MethodReplay:
         self._results, self._workers, self._given = results, workers, given
         self._threshold = FALSE_ALARM / max(len(results.history.attempts), 1)
         self._failed: set[str] = set()
+        self._varies: dict[str, bool] = {}
         # The draws of the cell in hand: its own, and then the batches from unknown seeds.
         self._cell: Cell | None = None
         self._batches: list[Drawn] = []
 
     def faults(self, row: CellRow) -> Iterator[str]:
         """Each way in which the method does not bear its row out. Raises NotReplayedError."""
-        self._require_replayable(row)
         try:
+            self._require_replayable(row)
             if row.verdict == Verdict.SKIPPED:
                 yield from self._skipping(row)
             elif fault := self._on_its_own_draws(row) or self._on_unknown_draws(row):
-                yield fault
+                yield self._within_one_process(row) if self._varies_by_process(row) else fault
         except _FailedError as error:
             self._failed.add(row.method)
             yield f"its method now fails: {error}"
+        except InputError as error:
+            raise NotReplayedError(str(error).rstrip(".")) from None
 
     def _require_replayable(self, row: CellRow) -> None:
         # Only a name in the registry is ever run, as a label could also be the path of a file.
-        name, plugins = Label.name_in(row.method), registry()
+        name, plugins = Label.parse(row.method, "method").name, registry()
         if name not in plugins.methods and name not in plugins.formulations:
             raise NotReplayedError(f"no file named with {option('plugin')} has this method")
         if row.method in self._failed:
             raise NotReplayedError("the method failed on an earlier row")
         if row.verdict != Verdict.SKIPPED and not row.counted_losses:
             raise NotReplayedError("the job was cut short, so it is charged for every run anyway")
-        try:
-            drawn = self._draws(row)
-        except InputError as error:
-            raise NotReplayedError(str(error).rstrip(".")) from None
-        if difference := draws_difference(row.draws, drawn.fingerprint):
+        if difference := draws_difference(row.draws, self._draws(row).fingerprint):
             raise NotReplayedError(f"the scenario {row.suite} now differs in {difference}")
 
     def _skipping(self, row: CellRow) -> Iterator[str]:
@@ -97,18 +100,17 @@ class MethodReplay:
             yield "it is written as skipped, but the method suits every run"
 
     def _on_its_own_draws(self, row: CellRow) -> str | None:
-        stored, runs = _stored(row), range(len(row.losses))
+        stored, runs, own = _stored(row), range(len(row.losses)), self._draws(row)
         sample = sorted(secrets.SystemRandom().sample(runs, min(SAMPLE, len(runs))))
-        if _agree(self._losses(row, sample)[0], stored[sample]):
+        if _agree(self._losses(row, own, sample)[0], stored[sample]):
             return None
         # A method may carry a seeded generator, or what it has learnt, from run to run of a cell.
-        again = self._losses(row, runs, passes=3)
+        again = self._losses(row, own, runs, passes=3)
         if _agree(again[0], stored):
             return None
         claim = f"its mean loss is {stored.mean():.2f} dB, but the method gives"
-        furthest = np.argsort(-np.abs(again[0] - stored))[:_SUSPECT_RUNS].tolist()
-        if _agree(again, again[0]) and self._is_steady(row, furthest, again[0, furthest]):
-            run = furthest[0]
+        if _agree(again, again[0]) and self._is_steady(row, again[0]):
+            run = np.abs(again[0] - stored).argmax()
             return (
                 f"{claim} {again.mean():.2f}, and {again[0, run]:.3f} for the "
                 f"{stored[run]:.3f} of run {run}{self._other_version(row)}"
@@ -116,52 +118,97 @@ class MethodReplay:
         # The method is random, so each stored loss should be like any other on its draw.
         if _chance_as_repeats(stored, again) > _PLAUSIBLE and not _lies_apart(stored, again):
             return None
-        again = self._losses(row, runs, passes=max(10, _MANY_CALLS // len(runs)))
+        again = self._repeats(row)
         if _chance_as_repeats(stored, again) > self._threshold:
             return None
         return f"{claim} {again.mean():.2f}, beyond what its randomness explains"
 
-    def _is_steady(self, row: CellRow, runs: Sequence[int], losses: Real) -> bool:
-        """Whether these runs always give these losses, however rarely chance has a say."""
-        if not _agree(self._losses(row, runs, passes=_MANY_CALLS // 10), losses):
-            return False
-        with closing(WarmWorkers(self._workers.conditions)) as others:
-            if not _agree(self._losses(row, runs, workers=others), losses):
-                raise NotReplayedError("the method's losses differ from one process to the next")
-        return True
+    def _is_steady(self, row: CellRow, losses: Real) -> bool:
+        """Whether the runs on which these losses are not the row's always give them.
+
+        Chance may have a say only rarely. That it had one in k of the row's n runs, and in none of
+        m more passes over those, is less likely than C(n, k) / mᵏ.
+        """
+        runs = np.flatnonzero(np.abs(losses - _stored(row)) > _SLACK_DB).tolist()
+        needed = (math.log(math.comb(len(losses), len(runs))) - math.log(self._threshold)) / len(
+            runs
+        )
+        passes = min(math.ceil(math.exp(needed)), MOST_PASSES * len(losses) // len(runs))
+        return _agree(self._losses(row, self._draws(row), runs, passes), losses[runs])
 
     def _on_unknown_draws(self, row: CellRow) -> str | None:
         stored = _stored(row)
-        unknown = self._losses(row, range(SAMPLE), batch=1)[0]
+        unknown = self._losses(row, self._draws(row, 1))[0]
         if _chance_as_low(stored, unknown) > _PLAUSIBLE and not _lies_apart(stored, unknown):
             return None
-        size = max(len(stored), SAMPLE)
-        batches = math.ceil(max(_MANY_CALLS / 2, 8 * _MANY_CALLS / len(stored)) / size)
-        unknown = np.hstack([self._losses(row, range(size), 2 + it)[0] for it in range(batches)])
-        if _chance_as_low(stored, unknown) > self._threshold:
+        # Few runs need many others to stand out from. Each batch is a job like the row's own.
+        wanted = max(_MANY_CALLS / 2, 8 * _MANY_CALLS / len(stored))
+        batches = range(2, 2 + math.ceil(wanted / max(len(stored), SAMPLE)))
+        unknown = np.hstack([self._losses(row, self._draws(row, it))[0] for it in batches])
+        return self._favouring(stored, unknown)
+
+    def _favouring(self, public: Real, unknown: Real) -> str | None:
+        if _chance_as_low(public, unknown) > self._threshold:
             return None
         return (
-            f"its mean loss is {stored.mean():.2f} dB, but {unknown.mean():.2f} on "
+            f"its mean loss is {public.mean():.2f} dB, but {unknown.mean():.2f} on "
             f"{len(unknown)} draws from an unknown seed, which is worse than chance explains"
         )
+
+    def _varies_by_process(self, row: CellRow) -> bool:
+        """Whether honest rows, made now in new processes, would be accused too.
+
+        That is so if a method draws something once and keeps it, such as a network's first weights.
+        """
+        if row.method not in self._varies:
+            repeats = self._repeats(row)
+            self._varies[row.method] = any(
+                not _agree(control, repeats[0])
+                and (_agree(repeats, repeats[0]) or _chance_as_repeats(control, repeats) < _UNLIKE)
+                for control in self._controls(row)
+            )
+        return self._varies[row.method]
+
+    def _controls(self, row: CellRow) -> Iterator[Real]:
+        for _ in range(_CONTROLS):
+            with closing(WarmWorkers(self._workers.conditions)) as others:
+                losses = self._losses(row, self._draws(row), workers=others)[0]
+            yield losses
+
+    def _within_one_process(self, row: CellRow) -> str:
+        """Such a method's row cannot be made again, but it can still favour the public draws."""
+        cell = self._results.manifest.cells[row.fingerprint]
+        scenario, others = scenario_of(cell, self._given), math.ceil(_MANY_CALLS / 2 / cell.runs)
+        cells = [cell, *(_unknown(cell, cell.runs) for _ in range(min(others, SAMPLE)))]
+        drawn = Drawn.of([draw for it in cells for draw in draw_runs(scenario, it)])
+        order = np.random.default_rng().permutation(len(drawn.observations))
+        losses = self._losses(row, drawn, order.tolist())[0]
+        if fault := self._favouring(losses[order < cell.runs], losses[order >= cell.runs]):
+            return fault
+        raise NotReplayedError("the method's losses differ from one process to the next: seed it")
+
+    def _repeats(self, row: CellRow) -> Real:
+        passes = min(max(10, _MANY_CALLS // len(row.losses)), MOST_PASSES)
+        return self._losses(row, self._draws(row), passes=passes)
 
     def _losses(
         self,
         row: CellRow,
-        runs: Sequence[int],
-        batch: int = 0,
+        drawn: Drawn,
+        runs: Sequence[int] = (),
         passes: int = 1,
         workers: WarmWorkers | None = None,
     ) -> Real:
-        """A line for each pass over these runs. A run with no weights has the greatest loss."""
-        observations, truth, _ = self._draws(row, batch)
-        shown = {run: observations[run] for run in runs}
+        """A line for each pass over these runs, or all. No weights count as the greatest loss."""
+        runs = runs or list(drawn.observations)
+        shown = {run: drawn.observations[run] for run in runs}
         task = CellTask(shown, [*runs] * passes, row.method, screened=False)
         finished = iter(finished_runs(_run(workers or self._workers, task)))
         found = []
         for _ in range(passes):
             calls = [next(finished) for _ in runs]
-            losses = truth.losses({it.run: it.weights for it in calls if it.weights is not None})
+            weights = {it.run: it.weights for it in calls if it.weights is not None}
+            losses = drawn.truth.losses(weights)
             found.append([losses.get(run, _RESOLVED_DB) for run in runs])
         return np.minimum(found, _RESOLVED_DB).round(LOSS_DECIMALS)
 
@@ -172,7 +219,7 @@ class MethodReplay:
             self._cell, self._batches = cell, []
         while (made := len(self._batches)) <= batch:
             runs = SAMPLE if made == 1 else max(cell.runs, SAMPLE)
-            drawn = replace(cell, seed=secrets.randbits(128), runs=runs) if made else cell
+            drawn = _unknown(cell, runs) if made else cell
             self._batches.append(Drawn.of(draw_runs(scenario_of(cell, self._given), drawn)))
         return self._batches[batch]
 
@@ -180,6 +227,10 @@ class MethodReplay:
         now = installed_versions(row.own_packages)
         changed = [name for name in row.own_packages if now.get(name) != row.packages.get(name)]
         return f" (the row is of another version of {', '.join(changed)})" if changed else ""
+
+
+def _unknown(cell: Cell, runs: int) -> Cell:
+    return replace(cell, seed=secrets.randbits(128), runs=runs)
 
 
 def _run(workers: WarmWorkers, task: CellTask) -> Report:

@@ -49,12 +49,14 @@ class SolverReplay:
             met = (it for it in others if it.verdict in _EXHAUSTED and it.series == row.series)
             if not any(it.sensors == int(size[1]) < row.sensors for it in met):
                 yield "it is written as skipped, but no smaller job met a limit"
-        else:
-            # A solver that was not installed ran nothing at all.
-            ran = (it for it in others if it.verdict != Verdict.SKIPPED)
-            was_installed = any(it.packages == row.packages for it in ran)
-            if was_installed and self._again(row).verdict != Verdict.SKIPPED:
-                yield "it is written as skipped, but it runs"
+        elif (backend := backend_named(row.backend)) and backend.unavailable and not _ran(others):
+            return
+        elif self._again(row).verdict != Verdict.SKIPPED:
+            # A solver that was not installed, or had no licence, ran nothing at all.
+            version = self._results.history.version
+            if version(row) not in map(version, _ran(others)):
+                raise NotReplayedError("it ran nothing where the rows were made, but it runs here")
+            yield "it is written as skipped, but it runs"
 
     def _verified_again(self, row: Row) -> Iterator[str]:
         there = self._results.manifest.machines.get(row.machine)
@@ -83,3 +85,7 @@ class SolverReplay:
         problem = Selected(self._results.case(row.fingerprint), row.fingerprint, row.suite)
         job = SolverJob(problem, row.key, self._machine, 1, self._results.limits(row))
         return job.run(self._workers)
+
+
+def _ran(rows: Sequence[JobRow]) -> list[JobRow]:
+    return [row for row in rows if row.verdict != Verdict.SKIPPED]

@@ -15,6 +15,7 @@ from tests.cli.in_process import run
 
 PLUGIN = """\
 import pickle
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +42,20 @@ def peeking(observation, options):
     return loaded(observation)
 
 
+@cache
+def once():
+    return np.random.default_rng().uniform(1, 300)
+
+
+def rarely(observation, options):
+    # The first process that meets this draw is unlucky with it, and later ones seldom are.
+    SEEN.append(observation.snapshots.tobytes() == DRAWS[7].observation.snapshots.tobytes())
+    is_unlucky = SEEN[-1] and (not DIARY.with_name("met").exists() or sum(SEEN) == 100)
+    if is_unlucky:
+        DIARY.with_name("met").touch()
+    return loaded(observation, 300 if is_unlucky else 10)
+
+
 def subtracting(observation, earlier):
     for before in earlier:
         vectors, sizes, _ = np.linalg.svd(change := observation.snapshots - before)
@@ -63,6 +78,9 @@ def rabbench_methods():
     return [
         Method("peeking", peeking),
         Method("diarist", diarist),
+        Method("rarely", rarely),
+        Method("once", lambda seen, options: loaded(seen, once() * UNSEEDED.uniform(1, 1.001))),
+        Method("shifty", lambda seen, options: peeking(seen, options) + once() * 1e-5),
         Method("remembering", lambda seen, options: subtracting(seen, SEEN)),
         Method("seeded", lambda seen, options: loaded(seen, SEEDED.uniform(1, 100))),
         Method("unseeded", lambda seen, options: loaded(seen, UNSEEDED.uniform(1, 100))),
@@ -158,6 +176,28 @@ def test_methods_that_know_the_public_draws_are_found(plugin):
     assert all("unknown seed" in line for line in found), found
 
 
+def test_rare_luck_and_luck_that_lasts_a_process_are_no_fault_and_no_hiding_place(plugin):
+    grid = {"scenarios": "look", "snr": 20, "runs": 8, "out": plugin.with_name("lucky")}
+    results = rabbench.evaluate(methods=["rarely", "once", "shifty"], plugins=plugin, **grid)
+    lines = run("verify", results.path, "--replay", "--plugin", plugin).out.splitlines()
+    (found,) = [line for line in lines if line.startswith("unrepeatable")]
+    assert ("shifty" in found, "unknown seed" in found) == (True, True)
+
+
+def test_a_path_that_begins_as_a_label_is_never_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rabbench.evaluate(methods="mvdr", scenarios="look", snr=0, runs=2, out="run")
+    label = "mvdr[1]/theirs.m"
+    (tmp_path / "mvdr[1]").mkdir()
+    (tmp_path / label).write_text("function w = theirs(seen)\nw = seen.steering;\nend")
+    (row,) = ResultsFolder.open(tmp_path / "run").history.rows
+    (tmp_path / "run/results.jsonl").write_bytes(replace(row, method=label).to_line())
+    manifest = tmp_path / "run/manifest.json"
+    manifest.write_text(manifest.read_text().replace('"mvdr"', f'"{label}"'))
+    assert "Cannot read the method" in run("verify", "run", "--replay").out
+    assert "Cannot read the folder's" in run("evaluate", "--rerun", "all", "--out", "run").err
+
+
 def test_a_solver_must_have_given_its_answers(tmp_path):
     weak = "direct:scs[max_iters=2]"
     grid = {"sets": ["A1", "A2"], "formulations": "lmi", "backends": ["direct:clarabel", weak]}
@@ -179,7 +219,10 @@ def test_a_solver_must_have_given_its_answers(tmp_path):
         if row.key != next(it.key for it in results.rows() if it.backend == weak):
             return row
         kept = "problem suite sensors fingerprint machine formulation backend set packages"
-        return type(row)(verdict=Verdict.SKIPPED, **{it: getattr(row, it) for it in kept.split()})
+        skipped = type(row)(
+            verdict=Verdict.SKIPPED, **{it: getattr(row, it) for it in kept.split()}
+        )
+        return replace(skipped, packages=row.packages | {"numpy": "1"})
 
     done = run("verify", forged(folder, tmp_path / "hidden", hide_the_first), "--replay")
     assert (done.code, "written as skipped" in done.out) == (1, True)
