@@ -36,7 +36,7 @@ _ANGLE, _FIRST_ERROR, _MOST_ERROR = 12.0, 0.05, 0.2
 _MOST_WORK = 5e7
 # At most so many waves are added to the count. One is tried if it promises the first gain in
 # log-likelihood, and kept if it gives the second, which chance does about once in a hundred.
-_MOST_HIDDEN, _PROMISING, _CONVINCING = 3, 4.0, 8.0
+_MOST_HIDDEN, _PROMISING, _CONVINCING = 2, 6.0, 8.0
 # Unless it leaves only noise, it must also cut the log of the misfit by this much, and leave less
 # than this share of the power unexplained. A room's many reflections do neither.
 _CUT, _UNEXPLAINED = 1.5, 0.02
@@ -87,8 +87,6 @@ def find_waves(array: SensorArray, sources: Sources, snapshots: int) -> Waves:
     data = sources.basis * sources.powers * np.sqrt(snapshots / (sources.powers + 1))
     counted = _fit(_Model(array, find_directions(array, sources.basis)), data)
     more = _with_hidden_waves(array, data, counted)
-    if more.misfit < _GOOD_FIT:
-        return more
     calibrated = _calibrated(array, data, counted)
     if more is not counted:
         more = _calibrated(array, data, more)
@@ -127,7 +125,7 @@ def _is_convincing(more: Waves, fewer: Waves) -> bool:
 
 def _calibrated(array: SensorArray, data: Complex, waves: Waves) -> Waves:
     """The same waves with the array's errors fitted, if that makes the data likelier."""
-    if waves.freedom < 1 or array.sensors**2 * data.size > _MOST_WORK:
+    if waves.misfit < _GOOD_FIT or waves.freedom < 1 or array.sensors**2 * data.size > _MOST_WORK:
         return waves
     calibrated = _fit(_ModelWithErrors(array, waves.directions), data)
     return calibrated if calibrated.cost < waves.cost else waves
@@ -193,11 +191,12 @@ def _couplings(array: SensorArray) -> Complex:
     distances = np.linalg.norm(array.positions[:, None] - array.positions, axis=-1)
     apart = np.where(distances > 0, distances, np.inf)
     nearest = np.median(apart.min(axis=0))
-    # Bumps a fifth of a wavelength wide, out to three wavelengths or just past the neighbours.
-    centres = np.arange(0, 3, 0.125)[:, None, None] + max(nearest - 1, 0)
+    # Bumps a fifth of a wavelength wide, from about the nearest neighbours to eight wavelengths on.
+    centres = np.arange(0, 8, 0.125)[:, None, None] + max(nearest - 1, 0)
     bumps = np.exp(-(((distances - centres) / 0.2) ** 2)) * np.minimum(nearest / apart, 1)
     _, sizes, modes = np.linalg.svd(bumps.reshape(len(bumps), -1), full_matrices=False)
-    modes = (sizes[:, None] * modes)[sizes > 0.08 * sizes[0]].reshape(-1, *distances.shape)
+    modes = (sizes[:, None] * modes)[sizes > 0.02 * sizes[0]]
+    modes = modes[: 2 * array.sensors].reshape(-1, *distances.shape)
     return np.concatenate([modes, 1j * modes]) / np.abs(modes).max(initial=_TINY)
 
 
