@@ -14,7 +14,7 @@ from rabbench.model.arrays.sensors import SensorArray
 from rabbench.model.contracts.backend import Options
 from rabbench.model.contracts.method import Observation
 from rabbench.model.problems.problem import SINGULAR
-from rabbench.plugins.methods.directions import degrees_outside, grid, outside_sector, responses
+from rabbench.plugins.methods.directions import degrees_outside, grid, outside_sector
 from rabbench.plugins.methods.reconstruction import summed
 from rabbench.plugins.methods.sources import Sources, find_sources, noise_levels
 from rabbench.plugins.methods.split import (
@@ -39,8 +39,8 @@ _EDGE = 2.0
 # The log of the odds that a wave is the signal, against its being an interferer while the signal is
 # faint. They follow that Gaussian from Θ's edge to the margin's, if one signal in four is faint.
 _ODDS_IN_MARGIN = (2.0, -1.8)
-# The same for a wave, wherever it is, that a direction in Θ fits as well as its own does.
-_ODDS_IF_ALIKE = 2.0
+# A beam's width in degrees, times the aperture in wavelengths.
+_BEAM = 50.0
 # Two waves are parts of one spread or moving source if their squared cosine is above this.
 _ONE_SOURCE = 0.8
 # Such an interferer is also nulled this many of its widths further out, at this share of its power.
@@ -141,21 +141,14 @@ def _label(observation: Observation, sources: Sources, waves: Waves, margin: flo
     """Which waves are the signal's: those in Θ, or else one that is likelier than a faint one."""
     assert observation.sector is not None
     outside = degrees_outside(observation.array, observation.sector, waves.directions)
-    plane, is_signal = responses(observation.array, waves.directions), outside == 0
+    is_signal = outside == 0
     if not is_signal.any():
-        odds = np.interp(outside, (0, margin), _ODDS_IN_MARGIN, right=-np.inf)
-        # In a room a direction means little, and one in Θ may fit about as well.
-        sensors, inverse = observation.sensors, sources.basis.conj().T
-        in_sector = inverse @ grid(observation.array, observation.sector)[1]
-        best = in_sector[:, squared_norms(in_sector).argmax()]
-        rival = np.abs(np.linalg.pinv(inverse @ waves.vectors) @ best).argmax()
-        own, other = (
-            max(sensors - squared_norm(it), SINGULAR) for it in (inverse @ plane[:, rival], best)
-        )
-        alike = _ODDS_IF_ALIKE + (sensors - waves.count) * math.log(own / other)
-        odds[rival] = max(odds[rival], alike)
-        is_signal[odds.argmax()] = odds.max() > _faint_signal(observation, sources)[1]
-    return is_signal | (outside < margin) & _are_one_source(plane)[is_signal].any(axis=0)
+        # A room's reflections pull a direction aside, by about their share of a beam's width.
+        least = outside - np.sqrt(waves.roughness) * _BEAM / observation.array.aperture
+        odds = np.interp(least.min(), (0, margin), _ODDS_IN_MARGIN, right=-np.inf)
+        is_signal[least.argmin()] = odds > _faint_signal(observation, sources)[1]
+    is_part = _are_one_source(waves.modelled)[is_signal].any(axis=0)
+    return is_signal | (is_part & (outside < margin))
 
 
 def _faint_signal(observation: Observation, sources: Sources) -> tuple[Complex, float]:
