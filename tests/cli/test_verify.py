@@ -18,6 +18,8 @@ from rabbench.model.problems.problem import Problem
 from rabbench.model.problems.problem_file import save_problem
 from rabbench.model.simulation.scene import Scene
 from tests.cli.in_process import run
+from tests.harness.support import made_up_row
+from tests.references import judged
 
 FORMULATIONS = ("lmi", "tightened-lmi", "qmi", "mvdr")
 CONIC, NATIVE, BASELINE = ("tightened-lmi", "picos:cvxopt"), ("qmi", "native"), ("mvdr", "none")
@@ -60,6 +62,14 @@ def nudged(name, factor=1 + 1e-6):
     return lambda row: {name: (np.array(row[name]) * factor).tolist()}
 
 
+def without_objective(row):
+    """Robust weights, passed off as the unit vector of weights that are not."""
+    return {
+        "weights": (row["weights"] / np.linalg.norm(row["weights"])).tolist(),
+        "objective": None,
+    }
+
+
 def test_a_real_run_passes_with_no_solver_to_import(original):
     script = (
         "import sys; sys.modules.update(dict.fromkeys("
@@ -87,6 +97,22 @@ def test_a_real_run_passes_with_no_solver_to_import(original):
         (CONIC, lambda row: {"objective": None}, "no objective"),
         (CONIC, lambda row: {"objective": 0}, "objective"),
         (CONIC, lambda row: {"problem": "own"}, "name"),
+        (CONIC, lambda row: {"formulation_failed": True}, "said to have failed"),
+        (
+            CONIC,
+            lambda row: {"formulation_failed": True, "verdict": "error"},
+            "said to have failed",
+        ),
+        (CONIC, lambda row: {"reason": "it missed the pass mark"}, "the reason says"),
+        (CONIC, lambda row: {"weights": None, "objective": None}, "the numbers give bound"),
+        (CONIC, lambda row: {"rank_one": True, "objective": None}, "rank_one is true"),
+        (CONIC, lambda row: {"optimum": None}, "optimum is none"),
+        (CONIC, lambda row: {"value": None}, "the numbers give wrong"),
+        (NATIVE, lambda row: {"rank_one": False}, "rank_one is false"),
+        (NATIVE, lambda row: {"weights": None, "lower_bound": None}, "the numbers give failed"),
+        (NATIVE, without_objective, "there is no objective"),
+        (BASELINE, lambda row: {"ranked": False}, "ranked"),
+        (("lmi", "native"), lambda row: {"formulation_failed": True}, "said to have failed"),
         (CONIC, lambda row: {"machine": "quick"}, "no such machine"),
         (CONIC, nudged("objective"), "objective"),
         (CONIC, nudged("weights"), "gain"),
@@ -150,6 +176,20 @@ def test_another_generator_and_an_absent_folder_are_wrong_input(folder):
     text = (folder / MANIFEST).read_text()
     (folder / MANIFEST).write_text(text.replace('"generator": 1', '"generator": 99'))
     assert run("verify", folder).code == run("verify", folder / "absent").code == 2
+
+
+def test_a_newer_rule_is_no_sign_of_an_edit(folder):
+    edit(folder, CONIC, lambda row: [row | {"rule": 99}])
+    done = run("verify", folder)
+    assert (done.code, "Upgrade rabbench" in done.err) == (2, True)
+
+
+def test_a_problem_with_no_beamformer_has_no_bound():
+    problem = replace(Scene.narrowed(4), epsilon=1.9).problem("A1")
+    row = made_up_row(**vars(judged(problem, "qmi", "native")))
+    auditor = audit.Auditor(problem, Accuracy.MEDIUM)
+    assert (row.status, list(auditor.faults(row))) == ("infeasible", [])
+    assert "above the known value" in next(auditor.faults(replace(row, lower_bound=1.0)))
 
 
 def test_last_bits_that_differ_between_processors_are_no_edit(folder, monkeypatch):

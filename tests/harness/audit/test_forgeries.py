@@ -1,4 +1,4 @@
-"""Edited copies of a folder of format 1, whose mock backends are good, suboptimal and flaky."""
+"""Edited copies of released folders. That of format 1 has good, suboptimal and flaky backends."""
 
 import json
 import shutil
@@ -9,6 +9,7 @@ import pytest
 from tests.cli.in_process import run
 
 HONEST = Path(__file__).parents[2] / "fixtures" / "format-1" / "mock-backends"
+FORMAT_2 = HONEST.parents[1] / "format-2"
 
 
 def value_only(row):
@@ -93,3 +94,84 @@ def test_a_rival_cannot_be_marked_as_swept(folder):
     manifest["runs"][0]["swept"] = ["good"]
     (folder / "manifest.json").write_text(json.dumps(manifest))
     assert "good is marked as swept" in run("verify", folder).out
+
+
+def verified_after(source, folder, change_rows=None, change_manifest=None):
+    """What `verify` prints of a copy whose rows or manifest are changed in place."""
+    shutil.copytree(source, folder)
+    rows = [json.loads(line) for line in (folder / "results.jsonl").read_text().splitlines()]
+    manifest = json.loads((folder / "manifest.json").read_text())
+    for change, subject in ((change_rows, rows), (change_manifest, manifest)):
+        if change:
+            change(subject)
+    (folder / "results.jsonl").write_text("".join(json.dumps(row) + "\n" for row in rows))
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+    done = run("verify", folder)
+    assert done.code == bool(change_rows or change_manifest), done.out + done.err
+    return done.out
+
+
+def first(entries):
+    return next(iter(entries.values()))
+
+
+@pytest.mark.parametrize("kind", ["compare", "evaluate"])
+def test_reruns_under_longer_limits_and_cells_are_no_forgery(tmp_path, kind):
+    assert "all sound" in verified_after(FORMAT_2 / kind, tmp_path / "copy")
+
+
+@pytest.mark.parametrize(
+    ("kind", "change", "cause"),
+    [
+        ("compare", lambda it: it.update(format=1), "it is a rerun"),
+        ("compare", lambda it: it["runs"].pop(), "plans no such job"),
+        ("compare", lambda it: it["problems"].popitem(), "plans no such job"),
+        ("compare", lambda it: it["runs"][0].update(time_limit=-1), "time_limit is -1"),
+        ("compare", lambda it: it["runs"][2].update(memory_limit=2**30), "gave it these limits"),
+        ("compare", lambda it: it["runs"][0].update(swept=["a[tolerance=1]"]), "marked as swept"),
+        ("compare", lambda it: first(it["machines"]).update(cores=64), "description has changed"),
+        ("compare", lambda it: first(it["problems"]).update(set="A2"), "misstated"),
+        ("evaluate", lambda it: first(it["cells"]).update(seed=1), "description has changed"),
+        ("evaluate", lambda it: first(it["cells"]).update(geometry="planar"), "its array is line"),
+        ("evaluate", lambda it: first(it["cells"]).update(built_in=False), "cell look"),
+    ],
+)
+def test_an_edited_manifest_is_found(tmp_path, kind, change, cause):
+    assert cause in verified_after(FORMAT_2 / kind, tmp_path / "copy", change_manifest=change)
+
+
+def with_sample(change):
+    return lambda row: {"sample": {run: change(weights) for run, weights in row["sample"].items()}}
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda row: {"verdict": "skipped"}, "skipped, yet it has scores"),
+        (lambda row: {"verdict": "inaccurate"}, "5 of 5 runs have a loss"),
+        (lambda row: {"losses": [None, *row["losses"][1:]]}, "4 of 5 runs have a loss"),
+        (lambda row: {"losses": [None, *row["losses"][1:]], "verdict": "wrong"}, "4 of 5 runs"),
+        (lambda row: {"losses": row["losses"][:3]}, "3 losses, for 5 runs"),
+        (lambda row: {"losses": [-1.0, *row["losses"][1:]]}, "out of range"),
+        (lambda row: {"optimum_db": None}, "lacks optimum_db"),
+        (lambda row: {"optimum_db": 3.0}, "optimum_db is 3.0"),
+        (lambda row: {"draws": [1.0]}, "its draws are not the cell's"),
+        (with_sample(lambda weights: [weights[0]] * 10), "but its weights give"),
+        (with_sample(lambda weights: weights[1:]), "zero, or of the wrong length"),
+        (with_sample(lambda weights: [[0, 0]] * 10), "zero, or of the wrong length"),
+        (
+            lambda row: {
+                "verdict": "error",
+                "losses": [],
+                "sample": {},
+                "fallback_losses": [0] * 5,
+            },
+            "not those of delay-and-sum",
+        ),
+    ],
+)
+def test_an_edited_row_of_a_cell_is_found(tmp_path, change, cause):
+    def change_first(rows):
+        rows[0].update(change(rows[0]))
+
+    assert cause in verified_after(FORMAT_2 / "evaluate", tmp_path / "copy", change_first)

@@ -1,15 +1,22 @@
 """What a merged folder keeps of each of its sources."""
 
+import shutil
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import rabbench
+from rabbench.harness.audit.merge import merge
+from rabbench.harness.audit.merged_rows import Taken, join
 from rabbench.harness.results.folder import ResultsFolder
+from rabbench.judge.assessment import Verdict
 from tests.cli.in_process import run
+from tests.harness.audit.test_forgeries import FORMAT_2, HONEST
+from tests.harness.support import made_up_row
 
 
 def folder(path, snr_db, **conditions):
@@ -56,3 +63,77 @@ def test_an_interrupted_merge_leaves_no_draft(tmp_path, ending):
     assert bool(list(out.parent.iterdir())) == (ending == signal.SIGKILL)
     assert run("merge", source, "--out", out).code == 0
     assert list(out.parent.iterdir()) == [out]
+
+
+def joined(*folders):
+    return join([[Taken(row, str(name)) for row in rows] for name, rows in enumerate(folders)])
+
+
+def row_at(versions, **changes):
+    return made_up_row(packages=versions, own_packages=tuple(versions), **changes)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("older", "newer"),
+    [
+        (row_at({"a": "1.9"}, finished="2"), row_at({"a": "1.10"}, finished="1")),
+        (row_at({"a": "1.0", "b": "1.9"}, finished="2"), row_at({"a": "1.0", "b": "2.0"})),
+        (row_at({"a": "1.0"}, finished="2"), row_at({"a": "1.0", "b": "1.0"}, finished="1")),
+        # Hashes, and versions that disagree, have no order. The clock decides.
+        (row_at({"a": "99"}, finished="1"), row_at({"a": "11"}, finished="2")),
+        (row_at({"a": "x.y"}, finished="1"), row_at({"a": "1.0"}, finished="2")),
+        (row_at({"a": "1.0"}, finished="1"), row_at({"b": "1.0"}, finished="2")),
+    ],
+)
+def test_the_newer_version_stays_current_in_either_order(older, newer, order):
+    found = joined(*[[older], [replace(newer, seconds=1.0)]][::order])
+    assert [(it.packages, it.attempt) for it in found.rows] == [
+        (older.packages, 0),
+        (newer.packages, 1),
+    ]
+    assert (len(found.upgrades), found.conflicts) == (1, [])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_merge_cannot_replace_a_failure_but_a_rerun_can(order):
+    good, bad = made_up_row(), made_up_row(verdict=Verdict.WRONG)
+    apart = joined(*[[good], [bad]][::order])
+    assert ([it.verdict for it in apart.rows], len(apart.conflicts)) == (["verified", "wrong"], 1)
+    rerun = joined(*[[bad, good], [bad]][::order])
+    assert [it.verdict for it in rerun.rows] == ["wrong", "verified"]
+    assert (rerun.conflicts, rerun.shared) == ([], 1)
+
+
+def test_two_attempts_that_are_alike_stay_two():
+    rows = [made_up_row(), made_up_row(attempt=1)]
+    assert [it.attempt for it in joined(rows, rows).rows] == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("other", "out", "cause"),
+    [
+        ("evaluate", "new", "the other of evaluate"),
+        ("compare", "compare/inside", "must stay as it is"),
+        ("compare", "evaluate", "already there"),
+        ("compare", "evaluate/manifest.json", "already there"),
+    ],
+)
+def test_a_merge_that_would_mix_or_replace_is_refused(tmp_path, other, out, cause):
+    copy = shutil.copytree(FORMAT_2, tmp_path / "copy")
+    before = sorted(copy.rglob("*"))
+    done = run("merge", copy / "compare", copy / other, "--out", copy / out)
+    assert (done.code, cause in done.err, sorted(copy.rglob("*"))) == (2, True, before)
+
+
+@pytest.mark.parametrize("source", [HONEST, FORMAT_2 / "compare", FORMAT_2 / "evaluate"])
+def test_a_released_folder_keeps_its_rows_limits_and_versions(tmp_path, source):
+    original = ResultsFolder.open(source)
+    merge([original]).write(tmp_path)
+    merged = ResultsFolder.open(tmp_path)
+    assert run("verify", tmp_path).code == 0
+    before, after = (
+        {row.key: (row.seconds, it.limits(row)) for row in it.rows()} for it in (original, merged)
+    )
+    assert before == after
+    assert all("rabbench" in row.packages and row.own_packages for row in merged.rows())
