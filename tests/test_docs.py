@@ -15,6 +15,11 @@ from tests.cli.in_process import run
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# What an example needs if it has this in it, and a command that tells whether that is installed.
+NEEDS = {
+    r"\w\.m\b": ("GNU Octave", "command -v octave"),
+    "pdflatex": ("pdflatex with IEEEtran", "command -v pdflatex && kpsewhich IEEEtran.cls"),
+}
 
 
 def name_of(page):
@@ -25,6 +30,10 @@ def name_of(page):
     "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=name_of
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):
+    examples = "".join(code for _, code in BLOCK.findall(page.read_text("utf-8")))
+    for sign, (name, command) in NEEDS.items():
+        if re.search(sign, examples) and subprocess.run(["bash", "-c", command]).returncode:
+            pytest.skip(f"{name} is not installed")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     shutil.copytree(ROOT / "examples", "examples")
