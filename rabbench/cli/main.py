@@ -41,7 +41,7 @@ class _Command(TyperCommand):
                 each.nargs = len(each.metavar.split())
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        _, _, given = self.make_parser(ctx).parse_args(list(args))
+        ctx.meta["parsed"], _, given = self.make_parser(ctx).parse_args(list(args))
         # For options that belong to the one before them.
         ctx.meta["order"] = [each.name for each in given]
         for each, count in Counter(given).items():
