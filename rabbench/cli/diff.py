@@ -51,7 +51,7 @@ def diff(
     if not (new or pair):
         raise InputError("Give two folders, or one and --pair OLD NEW.")
     # Typer turns each pair into one text, so they are taken as they were parsed.
-    renamed = context.params["pair"] or ()
+    renamed = context.meta["parsed"].get("pair") or ()
     changes = find_changes(
         ResultsFolder.open(old), ResultsFolder.open(new or old), threshold, renamed
     )
