@@ -181,7 +181,9 @@ def test_a_paired_difference_is_of_the_shared_cells_alone():
 )
 def test_the_settings_of_a_method_join_into_a_curve_beside_its_level_rivals(values, places):
     swept = [rows(f"m[size={it}]", [float(it.strip("N"))] * RUNS, ["c0"]) for it in values]
-    (curves,) = sinr_curves(table(*swept, rows("a", [3.0] * RUNS, ["c0"])).scores)
+    curves, lone = sinr_curves(table(*swept, rows("a", [3.0] * RUNS, ["c0"])).scores)
+    # A paper may include this one by its file's name.
+    assert (lone.axis, len(lone.methods)) == ("snr", 4)
     assert (curves.axis, list(curves.places)) == ("m.size", places)
     assert [it.sinr_db for it in curves.methods["a"]] == [7, 7, 7]
     assert [it.sinr_db for it in curves.methods["m"]] == [

@@ -82,7 +82,7 @@ class Curves:
 
 
 def sinr_curves(scores: Sequence[CellScore]) -> list[Curves]:
-    """The curves that a board shows. A scenario that is on none gets its cells as lone points."""
+    """The curves that a board shows. A scenario with no curve across cells gets lone points."""
     found: list[Curves] = []
     for family in grouped(scores, lambda score: score.cell.family).values():
         drawn: set[str] = set()
@@ -91,7 +91,8 @@ def sinr_curves(scores: Sequence[CellScore]) -> list[Curves]:
             if axis in _method_axes(family):
                 # Settings of a method are rivals, unless they are three sizes or more.
                 lines = [it for it in lines if sum(_size(x) is not None for x in it.places) > 2]
-            drawn |= {it.cell.scenario for line in lines for it in line.places.values()}
+            else:
+                drawn |= {it.cell.scenario for line in lines for it in line.places.values()}
             is_sweep = axis not in (SNR, SNAPSHOTS) or any(it.cell.options for it in family)
             found += _spread(lines) if is_sweep else lines
         found += curves_along(SNR, [it for it in family if it.cell.scenario not in drawn])
