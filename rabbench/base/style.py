@@ -1,11 +1,13 @@
 """One look for every figure. Nothing here uses pyplot or leaves a global setting changed."""
 
 import io
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 
 # Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -26,6 +28,28 @@ class Font(NamedTuple):
     family: tuple[str, ...] = ("DejaVu Sans",)
     size: float = FONT_SIZE
     label_size: float = FONT_SIZE + 1
+
+    def lacking(self, text: str) -> set[str]:
+        """The characters of `text` that none of its families has."""
+        left = {it for it in text if not it.isascii()}
+        for name in self.family if left else ():
+            # Matplotlib's list of fonts may name one that has since been removed.
+            with suppress(OSError, RuntimeError, ValueError):
+                face = get_font(findfont(FontProperties(family=[name]), fallback_to_default=False))
+                left = {it for it in left if not face.get_char_index(ord(it))}
+        return left
+
+    def covering(self, text: str) -> "Font":
+        """With whichever installed families `text` needs as well, as a Chinese name does."""
+        family, left = self.family, self.lacking(text)
+        upright = {
+            it.name for it in fontManager.ttflist if (it.style, it.weight) == ("normal", 400)
+        }
+        # Matplotlib's font of last resort has a box for every character.
+        for name in sorted(it for it in upright if left and not it.startswith("Last Resort")):
+            if (rest := Font((name,)).lacking("".join(left))) != left:
+                family, left = (*family, name), rest
+        return self._replace(family=family)
 
 
 class _Figure(Figure):

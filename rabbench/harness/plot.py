@@ -1,14 +1,12 @@
 """`rabbench.plot`."""
 
 import os
-import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
-from functools import cache, partial
+from dataclasses import astuple, replace
+from functools import cache
 from itertools import repeat
 from pathlib import Path
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from rabbench.base import validation
@@ -21,6 +19,7 @@ from rabbench.base.style import render
 from rabbench.base.text import printable
 from rabbench.base.text_output import require_own, write_text
 from rabbench.harness.arguments import PathLike, listed, path_of, whole_number
+from rabbench.harness.execution import caution
 from rabbench.harness.load_results import Results
 from rabbench.harness.report.figures.choice import (
     choose,
@@ -37,21 +36,28 @@ from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.results.record import CellRow
 from rabbench.harness.running.cells.draws import checked_draw, scenario_of, stored_truth
 from rabbench.harness.running.cells.selection import choose_scenarios
+from rabbench.harness.running.cells.task import CellTask, finished_runs
+from rabbench.harness.running.warm_workers import WARM_UP_LIMITS
 from rabbench.harness.scoring.sinr.board import SinrBoard
-from rabbench.harness.scoring.sinr.curves import Held
+from rabbench.harness.scoring.sinr.curves import Curves, Held
 from rabbench.harness.scoring.sinr.tables import on_busiest_machines
 from rabbench.judge.sinr import optimal_sinr
-from rabbench.model.contracts.method import Method, Observation
-from rabbench.model.contracts.scenario import Scenario
-from rabbench.plugins.choice import choose_method, method_label
+from rabbench.judge.truth import Truth
+from rabbench.model.contracts.method import Method
+from rabbench.model.contracts.scenario import Draw, Scenario
+from rabbench.plugins.choice import method_label
 from rabbench.plugins.extras import using, with_plugins
 from rabbench.plugins.registry import registry
-from rabbench.workers.isolation import ProcessEndedError, isolated
+from rabbench.workers.messages import Fault, Request
+from rabbench.workers.process import WorkerProcess
+from rabbench.workers.supervisor import Limits, supervise
 
 MethodChoice = PathLike | Method
 
 _QUANTITIES = ("sinr", "loss", "seconds", "pattern")
 _FILES = (".pdf", ".svg", ".png", ".eps")
+# Another processor's rounding stays below this.
+_SAME_LOSS_DB = 0.01
 
 
 def plot(
@@ -152,7 +158,7 @@ def plot(
     if y == "pattern":
         files = [path_of("plugins", each) for each in listed(plugins)]
         with using(with_plugins(files, [scenario, *(method for method, _ in pairs)])):
-            picture = _pattern(board, curves.first_cell, labels, given, run)
+            picture = _pattern(board, curves, labels, given, run)
     else:
         optima = _optima(board, given) if average == "linear" else None
         picture = sweep_picture(curves, labels, board_looks(board), y, optima)
@@ -232,41 +238,52 @@ def _optima(board: SinrBoard, given: Sequence[Scenario]) -> Callable[[Cell], Rea
 
 
 def _pattern(
-    board: SinrBoard, cell: Cell, labels: Mapping[str, str], given: Sequence[Scenario], run: int
+    board: SinrBoard, curves: Curves, labels: Mapping[str, str], given: Sequence[Scenario], run: int
 ) -> Picture:
+    cell = curves.first_cell
     run = whole_number("run", run, least=0, most=cell.runs - 1)
     for name in map(Label.name_in, labels):
         # A folder's text is never taken for a file to run.
         if name not in registry().methods and name not in registry().formulations:
             raise InputError(
-                f"A pattern runs {printable(name)} again, which is not built in. Name its file "
-                f"with {option('plugin')}, or leave it out."
+                f"A pattern runs {printable(name)} again, which is not built in. Name its .m file "
+                "as the method or its Python file as a plugin, or leave it out."
             )
     draw = checked_draw(scenario_of(cell, given), cell.seed, run, cell.snr_db, cell.snapshots)
+    looks, beams = board_looks(board), {}
+    worker = WorkerProcess(board.results.manifest.conditions.threads)
     try:
-        weights = isolated(partial(_weights, list(labels), draw.observation, run))
-    except ProcessEndedError as error:
-        raise InputError(f"A method failed on draw {run}. {error}") from None
-    looks = board_looks(board)
-    beams = {labels[method]: (found, looks[method]) for method, found in weights.items()}
+        for method, label in labels.items():
+            (score,) = curves.scores[method].values()
+            weights = _weights(worker, board.results.limits(score.row), method, draw, run)
+            _warn_if_other(score.row, run, Truth.of([draw]).losses({0: weights})[0])
+            beams[label] = weights, looks[method]
+    finally:
+        worker.kill()
     held = held_in_words(Held(cell.scenario, cell.snr_db, cell.snapshots))
     return pattern_picture(draw, beams, f"{held}, draw {run}")
 
 
-def _weights(methods: Sequence[str], observation: Observation, run: int) -> dict[str, Complex]:
-    """It runs in a process of its own, where a method may print or seed as it likes."""
-    found = {}
-    for method in methods:
-        chosen = choose_method(method)
-        random.seed(run)
-        np.random.seed(run)  # noqa: NPY002
-        try:
-            weights = chosen.plugin.weights(observation, chosen.options)
-        except Exception as error:
-            raise InputError(f"{method} failed on draw {run}: {error}") from None
-        if weights is None:
-            raise InputError(
-                f"{method} gave no weights on draw {run}. Try another {option('run')}."
-            )
-        found[method] = weights
-    return found
+def _weights(worker: WorkerProcess, limits: Limits, method: str, draw: Draw, run: int) -> Complex:
+    """One run as a board makes it. The worker is cold, so it has a warm-up's limits at least."""
+    task = CellTask({run: draw.observation}, [run], method, screened=False)
+    seconds, memory = map(max, astuple(limits), astuple(WARM_UP_LIMITS))
+    report = supervise(worker, Request(task), Limits(seconds, memory))
+    if isinstance(report.result, Fault):
+        reason = report.result.reason
+    else:
+        (call,) = finished_runs(report)
+        if call.weights is not None:
+            return call.weights
+        reason = call.error or f"It gave no weights. Try another {option('run')}."
+    raise InputError(printable(f"{method} failed on draw {run}. {reason}"))
+
+
+def _warn_if_other(row: CellRow, run: int, loss: float) -> None:
+    """A paper's pattern should be of the same method as its curves."""
+    stored = row.losses[run] if row.losses else None
+    if stored is not None and abs(loss - stored) > _SAME_LOSS_DB:
+        caution(
+            f"{printable(row.method)} now loses {loss:.2f} dB on draw {run}, but {stored:.2f} dB "
+            "in the folder. It is random, or it or its scenario has changed since."
+        )

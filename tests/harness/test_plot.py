@@ -3,12 +3,16 @@
 import csv
 import json
 import shutil
+import time
 
 import numpy as np
 import pytest
 
 import rabbench
+from rabbench.harness import plot as plotting
+from rabbench.plugin import Method
 from rabbench.plugins.registry import registry
+from rabbench.workers.supervisor import Limits
 from tests.cli.in_process import run
 
 RUNS = 6
@@ -100,6 +104,32 @@ def test_a_pattern_never_runs_a_file_that_the_folder_names(made, tmp_path, monke
         path.write_text(path.read_text("utf-8").replace('"mvdr"', json.dumps("x.m")), "utf-8")
     with pytest.raises(rabbench.InputError, match=r"x\.m again, which is not built in"):
         rabbench.plot(folder, y="pattern", snr=0)
+
+
+def test_a_pattern_warns_of_a_method_that_has_changed_and_stops_one_that_hangs(
+    tmp_path, monkeypatch
+):
+    def mine(run):
+        return [Method("mine", run)]
+
+    first = mine(lambda seen, _: seen.steering)
+    grid = {"scenarios": "look", "snr": 10, "runs": 1, "time_limit": 3, "out": tmp_path}
+    rabbench.evaluate(methods=first, **grid)
+    with pytest.warns(UserWarning, match="mine now loses .* has changed since"):
+        rabbench.plot(tmp_path, y="pattern", methods=mine(lambda seen, _: seen.steering.conj()))
+    monkeypatch.setattr(plotting, "WARM_UP_LIMITS", Limits(0, 0))
+    with pytest.raises(rabbench.InputError, match=r"mine failed on draw 0.*limit of 3 s"):
+        rabbench.plot(tmp_path, y="pattern", methods=mine(lambda *_: time.sleep(600)))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_letter_comes_from_any_font_that_has_it_and_is_never_a_box(made):
+    # Matplotlib brings a font that has the script A, though DejaVu Sans lacks it.
+    label = "\N{MATHEMATICAL SCRIPT CAPITAL A}\N{TANGUT COMPONENT-001}"
+    figure = rabbench.plot(made, x="snr", methods={"mvdr": label}, x_label=label)
+    figure.draw_without_rendering()
+    for text in (figure.legends[0].get_texts()[-1], figure.axes[0].xaxis.label):
+        assert text.get_text() in (label, f"{label[0]}(U+18800)")
 
 
 def test_the_ieee_style_fits_a_column_and_embeds_no_type_3_font(made, tmp_path):

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -108,13 +108,15 @@ class Picture:
     def figure(self, sheet: Sheet = SHEETS["screen"]) -> Figure:
         """The figure grows with its legend, which is below the axes and so hides no curve."""
         names = [it.label + it.caveat for it in self.lines] + [it.label for it in self.marks]
+        words = "".join([*names, self.xlabel, self.title, *map(str, self.places)])
+        sheet = replace(sheet, font=sheet.font.covering(words))
         labels = [_wrapped(name, sheet, _HANDLE + 2) for name in names]
         columns = _columns(labels, sheet)
         texts = [*np.array_split([it.count("\n") + 1 for it in labels], columns)]
         legend_height = max(map(sum, texts)) * _LEGEND_LINE * sheet.font.size / _POINTS_AN_INCH
         figure = style.new_figure(sheet.width, sheet.height + legend_height)
         axes = figure.add_subplot()
-        positions = self._lay_out(axes)
+        positions = self._lay_out(axes, sheet)
         handles = [
             _draw_line(axes, line, positions, sheet, index / len(self.lines))
             for index, line in enumerate(self.lines)
@@ -124,7 +126,7 @@ class Picture:
             axes.set_ylim(self.floor, -0.05 * self.floor)
             axes.margins(x=0)
         title = _wrapped(self.title, sheet, _YLABEL_WIDTH) if sheet.has_title else ""
-        style.dress(axes, printable(self.xlabel), self.ylabel, title, sheet.font)
+        style.dress(axes, _legible(self.xlabel, sheet), self.ylabel, title, sheet.font)
         figure.legend(
             handles,
             list(map(style.plain, labels)),
@@ -140,7 +142,7 @@ class Picture:
         )
         return figure
 
-    def _lay_out(self, axes: Axes) -> dict[float | str, float]:
+    def _lay_out(self, axes: Axes, sheet: Sheet) -> dict[float | str, float]:
         """Choose the scales and ticks, and give the position of each x."""
         places, scale = self.places, self.x_scale
         numbers = [x for x in places if not isinstance(x, str)]
@@ -148,7 +150,7 @@ class Picture:
             axes.set_yscale("log")
             _plain_powers(axes.yaxis, [y for it in self.lines for _, y, _ in it.points if y])
         if scale == "text":
-            texts = [printable(x) if isinstance(x, str) else f"{x:g}" for x in places]
+            texts = [_legible(x, sheet) if isinstance(x, str) else f"{x:g}" for x in places]
             axes.set_xticks(range(len(places)), list(map(style.plain, texts)))
             return {x: index for index, x in enumerate(places)}
         if scale == "log":
@@ -221,9 +223,15 @@ def _room(sheet: Sheet) -> float:
     return sheet.width * _POINTS_AN_INCH / sheet.font.size - 1
 
 
+def _legible(text: str, sheet: Sheet) -> str:
+    """A character that no font has is shown by its code point, as in the LaTeX tables."""
+    lacking = sheet.font.lacking(text := printable(text))
+    return "".join(f"(U+{ord(it):04X})" if it in lacking else it for it in text)
+
+
 def _wrapped(text: str, sheet: Sheet, margin: float) -> str:
     """A user's text, on as many lines as it needs beside a `margin` of so many font sizes."""
-    shown = text = printable(text)
+    shown = text = _legible(text, sheet)
     length = len(text)
     while length > 1 and _width(shown, sheet) > _room(sheet) - margin:
         length = int(0.9 * length)
