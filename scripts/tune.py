@@ -89,8 +89,6 @@ OWN_CHANGES: dict[str, list[Options]] = {
     "direct:csdp": [{"perturbobj": 0.0}, {"usexzgap": 0}, {"fastmode": 1}, {"maxstepfrac": 0.99}],
     "cvxpy:sdpa": [{"lambdaStar": start} for start in (1.0, 1e3, 1e4, 1e6)],
 }
-# Each failure of SCS runs to its limit, so the trials have a fifth of the real one.
-TRIAL_OPTIONS = {"direct:scs": "[max_iters=10000]"}
 # A trial must be this much faster to count as faster, since timings are noisy.
 MARGIN = 0.8
 # One that can only win by its speed is given up if it is slower after so many jobs.
@@ -177,10 +175,7 @@ def changes(options: Options, best: Options, tried: list[Options]) -> Iterator[b
 def judge(backend: str, job: Job) -> tuple[str, float]:
     """The verdict and the CPU seconds of one job."""
     known = known_values(job.case)
-    pair = (
-        choose_formulation(job.formulation),
-        choose_backend(backend + TRIAL_OPTIONS.get(backend, "")),
-    )
+    pair = choose_formulation(job.formulation), choose_backend(backend)
     started = cpu_seconds()
     try:
         run = attempt(known.problem, *pair, job.accuracy)

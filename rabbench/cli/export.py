@@ -16,7 +16,7 @@ def export(
     context: typer.Context,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="FOLDER", help="Where the files go; with --backend, else reproducer."),
+        typer.Option(metavar="FOLDER", help="Where to write. --backend has a default: reproducer."),
     ] = None,
     files: Annotated[
         list[Path] | None, typer.Argument(metavar="PROBLEM.npz", help="Problem files.")
@@ -24,7 +24,9 @@ def export(
     suite: Annotated[
         str | None,
         typer.Option(
-            "--suite", metavar="SUITE", help="As for compare; else quick, or that of --problem."
+            "--suite",
+            metavar="SUITE",
+            help="As for compare. By default quick, or that of --problem.",
         ),
     ] = None,
     sets: Annotated[

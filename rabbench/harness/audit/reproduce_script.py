@@ -71,14 +71,14 @@ class SavedForm:
 def reproduce_jobs(call: Callable[[Any, dict[str, Any]], SolverReply]) -> None:
     """Solve every program in this folder, or only those named on the command line."""
     folder, only = Path(__file__).parent, {Path(name).name for name in sys.argv[1:]}
-    jobs = json.loads((folder / JOBS_FILE).read_text("utf-8"))["jobs"]
+    jobs = json.loads((folder / JOBS_FILE).read_text("utf-8-sig"))["jobs"]
     if unknown := only.difference(*(job["programs"] for job in jobs)):
         sys.exit(f"{JOBS_FILE} lists no program {min(unknown)}.")
     for job in jobs:
         if files := [file for file in job["programs"] if not only or file in only]:
             print(f"{job['formulation']} on {job['problem']}")
             for file in files:
-                saved = json.loads((folder / file).read_text("utf-8"))
+                saved = json.loads((folder / file).read_text("utf-8-sig"))
                 print(f"  {file}", flush=True)
                 reply = call(SavedForm(saved), saved["options"])
                 print(f"    {reply.details}")

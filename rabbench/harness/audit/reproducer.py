@@ -18,12 +18,14 @@ from rabbench.base.text_output import file_stems, require_own, write_text
 from rabbench.harness.audit.reproduce_script import JOBS_FILE, reproduce_jobs
 from rabbench.harness.audit.standalone import standalone_source
 from rabbench.harness.results.manifest import Conditions
+from rabbench.harness.results.record import Pair
 from rabbench.harness.running.solvers.job import judged
 from rabbench.harness.running.solvers.task import SolverTask
 from rabbench.harness.running.warm_workers import WarmWorkers
 from rabbench.judge.assessment import Assessment
 from rabbench.judge.attempt import Attempt
 from rabbench.judge.known import KnownValues
+from rabbench.model.conic.flaws import flaw_of
 from rabbench.model.conic.program import Affine, ConicAnswer, ConicProgram, Sign
 from rabbench.model.conic.sdpa import fits_sdpa_file, sdpa_form_text
 from rabbench.model.contracts.backend import Answer, Backend, Program, Settings, SolverCall
@@ -127,33 +129,32 @@ def export_reproducer(
     require_own(folder, {SCRIPT: _SCRIPT_OPENING, JOBS_FILE: _JSON_OPENING})
 
     names = product(file_stems(it.name for it in cases), file_stems(it.label for it in chosen))
-    jobs, reason = [], None
+    jobs, lines = [], []
     with closing(WarmWorkers(conditions)) as workers:
         for (case, formulation), stems in zip(product(cases, chosen), names, strict=True):
-            known = KnownValues(case.build())
-            if not (reason := mismatch(formulation, backend, known.problem)):
-                facts, sent = _run(workers, known, (formulation.label, backend.label))
-                files = [f"{'.'.join(stems)}.{number + 1:02}.json" for number in range(len(sent))]
-                for file, (program, answer) in zip(files, sent, strict=True):
+            known, name = KnownValues(case.build()), printable(case.name)
+            if reason := mismatch(formulation, backend, known.problem):
+                lines.append(f"Skipped {name}: {reason}.")
+            else:
+                job, sent = _run(
+                    workers, known, (formulation.label, backend.label), ".".join(stems)
+                )
+                for file, (program, answer) in zip(job["programs"], sent, strict=True):
                     if (call := _prepare(backend, program, settings)).function is not function:
                         raise InputError(f"{backend.label}'s reproducer must keep to one function.")
                     _write_program(folder / file, call, program, answer)
-                if (deciding := facts["deciding_program"]) is not None:
-                    facts["deciding_program"] = files[deciding]
-                named = {"problem": printable(case.name), "formulation": formulation.label}
-                jobs.append(named | facts | {"programs": files})
+                jobs.append({"problem": name, "formulation": formulation.label, **job})
+                lines.append(f"{formulation.label} on {name}: {job['verdict']}")
             advance()
     if not jobs:
-        raise InputError(f"{reason}.")
+        raise InputError(lines[0])
     versions = installed_versions({*backend.plugin.packages, "rabbench", "numpy", "scipy"})
     about = json.dumps({"backend": backend.label, "versions": versions, "jobs": jobs}, indent=1)
     write_text(folder / JOBS_FILE, [_JSON_OPENING, ",", about[1:], "\n"])
     write_text(folder / SCRIPT, [script])
     count = counted(sum(len(job["programs"]) for job in jobs), "program")
-    return [
-        *(f"{job['formulation']} on {job['problem']}: {job['verdict']}" for job in jobs),
-        f"Wrote {count}. To solve again: {shlex.join(['python', str(folder / SCRIPT)])}",
-    ]
+    command = shlex.join(["python", str(folder / SCRIPT)])
+    return [*lines, f"Wrote {count}. To solve again: {command}"]
 
 
 def _choose_reproducible(label: str) -> Contestant[Backend]:
@@ -197,14 +198,17 @@ def _script(backend: Contestant[Backend], function: Callable[..., Any]) -> str:
 
 
 def _run(
-    workers: WarmWorkers, known: KnownValues, pair: tuple[str, str]
+    workers: WarmWorkers, known: KnownValues, pair: Pair, stem: str
 ) -> tuple[dict[str, Any], list[_Sent]]:
-    """One job as `compare` runs it: how it ended, and what the solver was sent."""
+    """One job as `compare` runs it: its entry in jobs.json, and what the solver was sent."""
     accuracy, raw = workers.conditions.accuracy, workers.conditions.raw
     with tempfile.TemporaryDirectory(prefix="rabbench-") as scratch:
         task = _LoggedTask(known.problem, pair, accuracy, raw, log=Path(scratch, "log"))
         result = workers.run(task).result
         sent = list(task.sent())
+    if flaw := next(filter(None, (flaw_of(program) for program, _ in sent)), None):
+        raise InputError(f"The formulation {pair[0]} failed: {flaw}.")
+    files = [f"{stem}.{number + 1:02}.json" for number in range(len(sent))]
     values = {target: known[target].upper for target in Target}
     facts = {
         "known_values": {name: it if math.isfinite(it) else None for name, it in values.items()},
@@ -216,13 +220,13 @@ def _run(
         assessment = Assessment(result.verdict, result.reason)
     else:
         assessment, _ = judged(result.attempt, known)
-        facts |= _deciding(result.attempt)
+        facts |= _deciding(result.attempt, files)
     verdict = ": ".join(filter(None, [assessment.verdict, printable(assessment.reason)]))
     row = {name: getattr(assessment, name) for name in ("claim", "value", "status", "objective")}
-    return {"verdict": verdict, "row": row, **facts}, sent
+    return {"verdict": verdict, "row": row, **facts, "programs": files}, sent
 
 
-def _deciding(attempt: Attempt) -> dict[str, Any]:
+def _deciding(attempt: Attempt, files: Sequence[str]) -> dict[str, Any]:
     """Which program gave the job's value, and how to hold it against the known one.
 
     A search of the QMI sends many programs for its target, and each minimises −1/value.
@@ -240,7 +244,11 @@ def _deciding(attempt: Attempt) -> dict[str, Any]:
         is_reciprocal = is_reciprocal and value not in found.values()
         wanted = -1 / value if is_reciprocal else value
         deciding = min(found, key=lambda number: abs(found[number] - wanted))
-    return {"deciding_program": deciding, "target": target, "is_reciprocal": is_reciprocal}
+        if not math.isclose(found[deciding], wanted, rel_tol=attempt.accuracy.pass_mark):
+            return {}  # The formulation gets its value in a way of its own.
+    elif objectives[deciding] is not None:
+        return {}
+    return {"deciding_program": files[deciding], "target": target, "is_reciprocal": is_reciprocal}
 
 
 def _objective(program: Program, answer: Answer | None) -> float | None:

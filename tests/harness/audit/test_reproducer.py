@@ -18,8 +18,7 @@ runpy.run_path(sys.argv[0], run_name="__main__")
 PLUGIN = """
 import os
 import scs as splitting
-from rabbench.plugin import Backend, Claim, Layout, hookimpl, standard_form
-from rabbench.model.contracts.backend import SolverCall
+from rabbench.plugin import Backend, Claim, Layout, SolverCall, hookimpl, standard_form
 
 CLAIMS = {}
 CLAIMS["solved"] = Claim.SOLVED

@@ -4,7 +4,10 @@ import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from rabbench.harness.results.record import JobRow, Row
 from rabbench.harness.running.job import Job, as_supervised, plain
@@ -20,7 +23,8 @@ from rabbench.judge.known import KnownValues
 from rabbench.judge.verdict import WRONG_FACTOR
 from rabbench.model.conic.flaws import flaw_of
 from rabbench.model.conic.program import ConicAnswer, ConicProgram
-from rabbench.model.conic.residuals import residuals
+from rabbench.model.conic.residuals import HOPELESS, residuals
+from rabbench.model.contracts.backend import QmiAnswer, QmiProgram
 from rabbench.model.contracts.formulation import Exchange, Target
 from rabbench.plugins.choice import mismatch
 from rabbench.workers.messages import Fault
@@ -108,17 +112,29 @@ def judged(attempt: Attempt, known: KnownValues) -> tuple[Assessment, bool]:
 
 
 def _is_fair_answer(exchange: Exchange, attempt: Attempt, known: KnownValues) -> bool:
-    """Whether it is a feasible point, or a claim of infeasibility that nothing contradicts."""
+    """Whether it is a feasible point in due form, or a claim of infeasibility that may be true."""
     program, answer = exchange.program, exchange.answer
     if answer.claim.says_infeasible:
         if exchange.room:
             return exchange.room() <= attempt.accuracy.pass_mark
         return known[Target.QMI].is_infeasible
     if isinstance(program, ConicProgram) and isinstance(answer, ConicAnswer):
-        most = WRONG_FACTOR * attempt.accuracy.pass_mark
-        return answer.has_point and residuals(program, answer).primal <= most
-    weights = getattr(answer, "weights", None)
-    return answer.claim.says_solved and usable_weights(weights, attempt.problem.sensors) is not None
+        found, most = residuals(program, answer), WRONG_FACTOR * attempt.accuracy.pass_mark
+        values = [*answer.primal.values(), *answer.dual.values()]
+        return (
+            answer.has_point
+            and found.primal <= most
+            and answer.primal.keys() == {*program.scalars, *program.matrices}
+            and (not answer.dual or found.dual < HOPELESS)
+            and all(isinstance(value, Real | np.ndarray) for value in values)
+        )
+    return (
+        isinstance(program, QmiProgram)
+        and isinstance(answer, QmiAnswer)
+        and answer.claim.says_solved
+        and isinstance(answer.weights, np.ndarray)
+        and usable_weights(answer.weights, attempt.problem.sensors) is not None
+    )
 
 
 @lru_cache(maxsize=2)

@@ -82,6 +82,17 @@ def test_a_backend_does_not_escape_by_breaking_the_formulation(monkeypatch, answ
     assert not blamed(monkeypatch, reads_w, lambda program, settings: answer)[0]
 
 
+@pytest.mark.parametrize(
+    "spoilt",
+    [
+        lambda answer: replace(answer, dual={"gain": 1.0}),
+        lambda answer: replace(answer, primal={**answer.primal, "slack": 0.0}),
+    ],
+)
+def test_nor_by_a_right_point_in_a_wrong_form(monkeypatch, spoilt):
+    assert not blamed(monkeypatch, divides, lambda *job: spoilt(HONEST(*job)))[0]
+
+
 def test_a_backends_own_error_is_raised(monkeypatch):
     with pytest.raises(IndexError):
         blamed(monkeypatch, divides, lambda program, settings: [][0])
