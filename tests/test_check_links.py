@@ -34,7 +34,7 @@ def test_a_broken_link_is_named(tmp_path, link, fault):
 
 
 def test_a_site_with_no_manual_has_no_broken_link(tmp_path):
-    folders = open_folders((ROOT / "tests" / "fixtures" / "format-2").iterdir())
+    folders = open_folders(ROOT / "tests/fixtures/format-2" / it for it in ("compare", "evaluate"))
     publish(folders, tmp_path, is_checked=False)
     assert not list(broken_links(tmp_path))
 
