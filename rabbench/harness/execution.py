@@ -113,7 +113,9 @@ def _preview(plan: Plan[Any], folder: Path | None, screen: Console) -> None:
         f"{plan.terms}{conditions.time_limit:g} s "
         f"and {format_size(conditions.memory_limit)} a job; jobs {plan.jobs}; seed {plan.seed}."
     )
-    screen.print(f"{plan.grid_in_words} = {len(plan)} jobs, {to_run} to run.")
+    is_whole = len(plan) == len(plan.problems) * len(plan.pairs) * plan.repeats
+    link = " =" if is_whole else ", of which the folder has"
+    screen.print(f"{plan.grid_in_words}{link} {len(plan)} jobs, {to_run} to run.")
 
 
 def _table(*headers: str) -> Table:
