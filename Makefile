@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
 BOARDS := $(addprefix leaderboards/,paper sweep hard scaling conditioning conditioning-raw sinr measured snapshots)
 
-.PHONY: compare evaluate install test lint docs verify wheel bench leaderboards
+.PHONY: compare evaluate install test lint docs site verify wheel bench leaderboards
 
 compare evaluate: $(RUNNABLE)
 	$(BIN)/rabbench $@
@@ -38,6 +38,13 @@ lint: $(INSTALLED)
 
 docs: $(INSTALLED)
 	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/docs
+
+# The boards and the manual in one folder. PUBLISH=--no-verify skips the slow check of the boards.
+site: $(INSTALLED)
+	rm -rf build/site
+	$(ONE_THREAD) $(BIN)/rabbench publish $(BOARDS) $(PUBLISH) --manual manual --out build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir build/doctrees --html-define boards=../index.html docs build/site/manual
+	$(BIN)/python scripts/check_links.py build/site
 
 verify: $(RUNNABLE)
 	$(ONE_THREAD) $(BIN)/rabbench verify $(BOARDS)

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
+from rabbench.base.text import counted
 from rabbench.cli.checking import require_unedited
-from rabbench.cli.terminal import console
+from rabbench.cli.terminal import console, warn
 
 
 def publish(
@@ -39,6 +40,7 @@ def publish(
     files that they hold, so that a reader can run the commands that the site shows.
     """
     from rabbench.harness import publish as site
+    from rabbench.harness.report.site.download import ARCHIVE
     from rabbench.harness.results.folder import open_folders
 
     sources = open_folders(folders)
@@ -54,3 +56,6 @@ def publish(
     )
     for path in written:
         console().print(f"Wrote {path}", soft_wrap=True)
+    entries = (entry for results in sources for entry in results.manifest.problems.values())
+    if out / ARCHIVE in written and (own := sum(not entry.recipe for entry in entries)):
+        warn(f"Warning: {ARCHIVE} holds {counted(own, 'problem file')}. --no-download omits it.")
