@@ -12,7 +12,7 @@ _ABOVE_NOISE = 1.3
 # or if a smaller one is this far above. Sources of like power hide each other from that test.
 _FAR_ABOVE_NOISE = 10.0
 # Stands in for an unknown number of snapshots.
-USUAL_SNAPSHOTS_PER_SENSOR = 10
+_USUAL_SNAPSHOTS_PER_SENSOR = 10
 # The sensors' noise powers are refined so many times, and believed if the variance of their
 # logarithms is this many times what chance gives.
 _LEVEL_STEPS, _BEYOND_CHANCE = 2, 3.0
@@ -42,7 +42,7 @@ def find_sources(covariance: Complex, snapshots: int | None) -> Sources:
     values, vectors = np.linalg.eigh(covariance)
     values, vectors = np.maximum(values[::-1], SINGULAR * values[-1]), vectors[:, ::-1]
     sensors = len(values)
-    snapshots = snapshots or USUAL_SNAPSHOTS_PER_SENSOR * sensors
+    snapshots = snapshots or _USUAL_SNAPSHOTS_PER_SENSOR * sensors
     k = np.arange(min(sensors, snapshots))
     # The noise power if there are k sources, and how far eigenvalue k stands above that of k + 1.
     noise = snapshots * np.cumsum(values[::-1])[::-1][k] / ((sensors - k) * (snapshots - k))

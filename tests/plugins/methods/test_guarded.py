@@ -177,6 +177,6 @@ def test_it_takes_a_sound_bin_by_bin():
         return np.fft.irfft(spectrum * np.exp(2j * np.pi * np.outer(lead, frequencies))).T
 
     samples = heard(talker, 30) + 3 * heard(other, 200) + 0.1 * rng.standard_normal((8000, 6))
-    options = {"positions": places, "look": (30, 0), "frame": 64, "method": "guarded"}
+    options = {"positions": places, "look": (30, 0), "frame": 32, "method": "guarded"}
     clean = rabbench.beamform_sound(0.05 * samples, 4000, **options).signal
     assert np.corrcoef(clean, np.fft.irfft(talker))[0, 1] > 0.8
