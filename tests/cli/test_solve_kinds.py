@@ -9,6 +9,7 @@ import soundfile
 import rabbench
 from rabbench.model.simulation.mismatch import circular_gaussian
 from rabbench.model.simulation.sound import SoundScene
+from rabbench.plugin import Method
 from tests.cli.in_process import run
 
 LINE = rabbench.LineArray(6)
@@ -113,10 +114,25 @@ def test_an_even_line_of_positions_is_a_line(wavelength):
     assert np.allclose(weights_of(*KINDS["matrix"], *placed), weights_of(*KINDS["matrix"]))
 
 
-@pytest.mark.parametrize("method", ["reconstruction", "tapered", "split"])
-def test_a_method_sees_an_even_line_of_positions_as_a_line(method):
+@pytest.mark.parametrize("method", ["reconstruction", "tapered"])
+def test_a_method_for_lines_takes_a_line_of_positions(method):
     options = {"method": method, "epsilon": 1e-3}
     expected = rabbench.beamform(DATA, 8, **options).weights
     southwards = np.outer(np.arange(6), [0, -1.5, 0])
     found = rabbench.beamform(DATA, (98, 0), positions=southwards, wavelength=3, **options).weights
     assert np.allclose(found, expected, atol=1e-4 * abs(expected).max())
+
+
+def test_any_other_method_sees_the_positions_as_they_were_given():
+    looks = []
+    spy = Method("spy", lambda seen, options: looks.append(seen.look) or seen.steering)
+    rabbench.beamform(DATA, (8, 0), positions=np.arange(6), wavelength=2, method=spy)
+    assert looks == [(8, 0)]
+
+
+def test_rounded_rows_on_an_even_line_take_one_angle_in_python():
+    rows = np.outer(np.arange(6), [0.6, 0.8, 0]) * 0.1727
+    options = {"set": "A5", "sector": (0, 12), "epsilon": 0.1}
+    expected = rabbench.beamform(DATA, 8, **options).weights
+    found = rabbench.beamform(DATA, 8, positions=rows.round(3), wavelength=0.3454, **options)
+    assert np.allclose(found.weights, expected, atol=0.01 * abs(expected).max())

@@ -10,7 +10,6 @@ from rabbench.base.errors import InputError, option
 from rabbench.beamforming.design.design import Design
 from rabbench.beamforming.design.measurement import shift
 from rabbench.beamforming.design.options import DesignOptions
-from rabbench.beamforming.design.pointing import Pointing
 from rabbench.beamforming.solving.advice import too_uncertain
 from rabbench.beamforming.solving.solve import (
     NOT_ROBUST,
@@ -37,8 +36,6 @@ DEFAULT_FORMULATION = "qmi"
 
 # The options that both a method and a design may have.
 _SHARED = ("set", "epsilon", "eta")
-# Written positions are rounded, so gaps within this share of their mean are even.
-_EVEN = 0.02
 
 
 @dataclass(frozen=True)
@@ -135,7 +132,7 @@ def _solve_with_method(design: Design, method: Contestant[Method]) -> tuple[Solu
 def _observe(design: Design, method: Method) -> Observation:
     """What a method may know of a design: its live channels, and an estimate of the noise.
 
-    Positions on an even line are a line to it. So are those on any line, if it can use no other.
+    Positions on a line are a line to a method that cannot use them as they are.
     """
     pointing, measured, steering = (
         design.pointing,
@@ -161,19 +158,12 @@ def _observe(design: Design, method: Method) -> Observation:
         count=measured.count,
     )
     line = None if observation.array.is_line else Line.through(observation.array.positions)
-    if line is None or not (_is_even(pointing) or method.unsuited(observation)):
+    if line is None or not method.unsuited(observation):
         return observation
     angle = line.angle(look) if look else None
     sector = None if angle is None else sector_around((angle,))
     sector = line.sector(pointing.sector) if pointing.sector else sector
     return replace(observation, array=line.array, look=angle, sector=sector)
-
-
-def _is_even(pointing: Pointing) -> bool:
-    """Whether all the sensors, the dead ones too, are evenly spaced on a line."""
-    line = Line.through(pointing.positions)
-    gaps = np.diff(np.sort(line.places)) if line else None
-    return gaps is not None and np.allclose(gaps, gaps.mean(), rtol=_EVEN)
 
 
 def _sizes(design: Design, method: Contestant[Method]) -> Options:

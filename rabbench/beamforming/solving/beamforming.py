@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from rabbench.base.validation import known_keywords
+from rabbench.base.validation import finite_array, known_keywords
 from rabbench.beamforming.design.design import Design, design_problem, on_noise
 from rabbench.beamforming.design.measurement import measure
 from rabbench.beamforming.design.options import DesignOptions
+from rabbench.beamforming.design.pointing import from_broadside
 from rabbench.beamforming.solving.advice import (
     has_something_to_null,
     is_delay_and_sum,
@@ -60,7 +61,7 @@ def beamform(
         An N × N covariance, or snapshots of N sensors either way round.
     look : float or (float, float), optional
         Where the signal is, in degrees: from broadside on a line, or (azimuth, elevation) with
-        `positions`. The default is the middle of `sector`.
+        `positions`. Rows of positions on a line take either. The default is the middle of `sector`.
     sensors : int, optional
         The number of sensors, N. The default is the length of the data's shorter axis.
     formulation, backend, accuracy
@@ -132,6 +133,8 @@ def beamform(
     measured = measure(data, sensors, iq=iq, count=snapshots if noise is None else None)
     if noise is not None:
         measured = on_noise(measured, measure(noise, measured.channels, iq=iq, count=snapshots))
+    if positions is not None and finite_array("positions", positions).ndim == 2:
+        options = from_broadside(options, measured.channels)
     design = design_problem(measured, approach.complete(options))
     for warning in design.warnings:
         warnings.warn(warning, stacklevel=3)

@@ -15,7 +15,7 @@ from rabbench.model.arrays.spatial import Box, SpatialArray, as_rows, azimuth_wi
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 
-# Written positions are rounded. A sensor this share of the mean gap off a line is still on it.
+# Written positions are rounded. A sensor may be this share of the mean gap from its place.
 _OFF_LINE = 0.01
 
 
@@ -95,10 +95,9 @@ class Line:
     @property
     def even(self) -> LineArray | None:
         """The same sensors, if they are evenly spaced and in order."""
-        gaps = np.diff(self.places)
-        return (
-            LineArray(len(self.places), float(gaps.mean())) if np.allclose(gaps, gaps[0]) else None
-        )
+        even, gap = np.linspace(*self.places[[0, -1]], len(self.places), retstep=True)
+        is_even = np.abs(self.places - even).max() < _OFF_LINE * gap
+        return LineArray(len(even), float(gap)) if is_even else None
 
     def angle(self, direction: tuple[float, ...]) -> float:
         """The angle from broadside of an (azimuth, elevation)."""
