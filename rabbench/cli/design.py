@@ -40,7 +40,7 @@ _OPTIONS: dict[str, tuple[type, str | None, str]] = {
     "positions": (Path, "FILE", "The sensors' east, north and up, a row each."),
     "unit": (str, "UNIT", "Of the positions: m, cm or mm.  [default: as their header says]"),
     "wavelength": (float, "NUMBER", "In the unit of the positions."),
-    "distance": (float, "NUMBER", "Of a near source, in that unit; in wavelengths on a line."),
+    "distance": (float, "NUMBER", "Of a near source, in the wavelength's unit; metres for sound."),
     "steering": (Path, "FILE", "Measured, in place of --look: a vector, or one for each bin."),
     "noise": (Path, "FILE", "Data without the signal, from which to take the covariance."),
     "conjugate": (bool, None, "Steering vectors are exp(-j...), not exp(+j...)."),

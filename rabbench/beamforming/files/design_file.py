@@ -198,8 +198,9 @@ class _Geometry:
             rows = rows * metres_per(unit)
             self.notes.append(f"The positions are in {unit}.")
         elif unit and self.options.wavelength is not None:
-            rows, note = in_wavelength_unit(rows, unit, self.options.wavelength)
+            rows, note, doubt = in_wavelength_unit(rows, unit, self.options.wavelength)
             self.notes.append(note)
+            self.doubts += filter(None, [doubt])
         self.options = from_broadside(replace(self.options, positions=rows), sensors)
 
 

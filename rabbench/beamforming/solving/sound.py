@@ -41,6 +41,9 @@ from rabbench.model.simulation.sound import SOUND_SPEED
 _File = str | os.PathLike[str]
 _Opener = Callable[[], AbstractContextManager[Sound]]
 
+# In metres. Nobody calls a talker near at this distance.
+_FAR = 10.0
+
 
 @dataclass(frozen=True, eq=False)
 class CleanSound:
@@ -241,10 +244,15 @@ def _with_geometry(
         table = validation.finite_array("positions", options.positions)
         found = Positions(table if table.imag.any() else table.real, unit, by_rows=False, notes=())
     rows, doubt = found.rows(count)
-    notes = list(found.notes)
+    notes, doubts = list(found.notes), [doubt] if doubt else []
     if (scale := metres_per(found.unit or "m")) != 1:
         notes.append(f"The positions are in {found.unit}.")
-    return replace(options, positions=rows * scale), notes, [doubt] if doubt else []
+        if validation.real_number(option("distance"), options.distance or 0) >= _FAR:
+            doubts.append(
+                f"{option('distance')} is in metres, though the positions are in {found.unit}, so "
+                f"the talker is taken to be {options.distance:g} metres away."
+            )
+    return replace(options, positions=rows * scale), notes, doubts
 
 
 def _in_noise(noise: Sound, sound: Sound, microphones: Microphones, frame: int) -> np.ndarray:

@@ -17,6 +17,8 @@ METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 
 # Written positions are rounded. A sensor may be this share of the mean gap from its place.
 _OFF_LINE = 0.01
+# In wavelengths, between an array's closest sensors.
+_UNLIKELY_GAP, _ABSURD_GAP = 8.0, 25.0
 
 
 def metres_per(unit: str) -> float:
@@ -37,18 +39,26 @@ def sensor_rows(positions: ArrayLike, sensors: int) -> tuple[Real, str | None]:
     )
 
 
-def in_wavelength_unit(positions: Real, unit: str, wavelength: ArrayLike) -> tuple[Real, str]:
-    """Rows of positions in `unit`, converted to the wavelength's, and a note of which that is.
+def in_wavelength_unit(
+    positions: Real, unit: str, wavelength: ArrayLike
+) -> tuple[Real, str, str | None]:
+    """Rows of positions in `unit`, converted to the wavelength's, a note of which, and any warning.
 
-    A user may give the wavelength in metres or in the positions' unit. The reading is taken that
-    puts the closest sensors nearer to half a wavelength apart.
+    The wavelength is in the positions' unit, unless only metres make sense of the array.
     """
     scale = metres_per(unit)
     length = float(np.median(np.abs(validation.finite_array(option("wavelength"), wavelength))))
-    in_metres = SpatialArray.of(positions, 1.0, len(positions)).least_gap * scale
-    if scale == 1 or in_metres > length / 2 * math.sqrt(scale):
-        return positions * scale, f"The positions are in {unit}, and the wavelength in m."
-    return positions, f"The positions and the wavelength are in {unit}."
+    gap = SpatialArray.of(positions, 1.0, len(positions)).least_gap
+    # The second bound is where both readings are equally far from half a wavelength.
+    if scale == 1 or gap <= length * max(_UNLIKELY_GAP, 0.5 / math.sqrt(scale)):
+        return positions, f"The positions and the wavelength are in {unit}.", None
+    doubt = None
+    if gap < length * _ABSURD_GAP:
+        doubt = (
+            f"{option('wavelength')} is taken as metres, since in {unit} the closest sensors would "
+            f"be {gap / length:.3g} wavelengths apart. If they are, name no unit for the positions."
+        )
+    return positions * scale, f"The positions are in {unit}, and the wavelength in m.", doubt
 
 
 def about_own_origin(positions: Real) -> tuple[Real, str | None]:

@@ -211,3 +211,11 @@ def test_noise_beats_delay_and_sum_in_the_office(source, rival):
         for weights in (clean.weights, clean.bands.steering)
     )
     assert ours >= plain + 4
+
+
+def test_a_distance_in_the_positions_unit_is_warned_of():
+    sound = heard(TALKER, LOOK, 0.3) + HISS
+    cleaned(sound, positions=1000 * RING, unit="mm", distance=0.3)
+    with pytest.warns(UserWarning) as caught:
+        cleaned(sound, positions=1000 * RING, unit="mm", distance=300)
+    assert "300 metres away" in str(caught[0].message)

@@ -38,8 +38,20 @@ def test_only_an_origin_outside_the_array_is_moved():
 def test_a_wavelength_is_in_metres_or_in_the_positions_unit(gap, unit, per_metre):
     positions = 2 * STEPS * [gap, 0, 0] * 0.3 * per_metre
     for wavelength in (0.3, 0.3 * per_metre):
-        converted, _ = in_wavelength_unit(positions, unit, wavelength)
+        converted, *_ = in_wavelength_unit(positions, unit, wavelength)
         assert converted[1, 0] / wavelength == pytest.approx(gap)
+
+
+@pytest.mark.parametrize("unit", ["cm", "mm", "in", "ft"])
+@pytest.mark.parametrize("gap", [1, 3.5, 7])
+def test_a_sparse_array_keeps_its_own_unit(gap, unit):
+    positions = 2 * STEPS * [gap, 0, 0]
+    assert np.array_equal(in_wavelength_unit(positions, unit, 1)[0], positions)
+
+
+def test_a_wavelength_that_could_be_in_either_unit_is_warned_of():
+    assert "12 wavelengths apart" in in_wavelength_unit(2 * STEPS * [12, 0, 0], "cm", 1)[2]
+    assert in_wavelength_unit(2 * STEPS * [50, 0, 0], "cm", 1)[2] is None
 
 
 @pytest.mark.parametrize(
