@@ -136,3 +136,14 @@ def test_rounded_rows_on_an_even_line_take_one_angle_in_python():
     expected = rabbench.beamform(DATA, 8, **options).weights
     found = rabbench.beamform(DATA, 8, positions=rows.round(3), wavelength=0.3454, **options)
     assert np.allclose(found.weights, expected, atol=0.01 * abs(expected).max())
+
+
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize("kind", ["matrix", "sound"])
+def test_positions_stay_with_the_channels_that_they_name(kind, first):
+    table = np.column_stack([first + np.arange(6), SoundScene().positions])
+    np.savetxt("mics.csv", table, header="channel x y z", comments="")
+    flags = KINDS["sound"]
+    if kind == "matrix":
+        flags = "x.npy", "--positions", "mics.csv", "--wavelength", 0.1, "--look", "270,20"
+    assert np.allclose(weights_of(*flags, "--channels", "2,0,5,1,3,4"), weights_of(*flags))

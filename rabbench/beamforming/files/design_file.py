@@ -177,7 +177,7 @@ class _Geometry:
         self.options = replace(options, wavelength=wavelength, steering=steering)
         if positions:
             self.notes += positions.notes
-            rows, doubt = positions.rows(len(used))
+            rows, doubt = positions.in_order_of(used).rows(len(used))
             self.doubts += filter(None, [doubt])
             self._place(of_picked(rows, used, total), positions.unit, "wavelength" in taken)
         elif "positions" in taken:

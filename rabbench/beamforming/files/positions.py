@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -42,12 +42,21 @@ class Positions:
     """The `table` is in the channels' order, and in `unit` if the file or its user named one.
 
     `by_rows` says that it is known to have east, north and up in a row for each sensor.
+    `channels` are the rows' numbers, where the file has a column of them.
     """
 
     table: np.ndarray
     unit: str | None
     by_rows: bool
     notes: tuple[str, ...]
+    channels: np.ndarray | None = None
+
+    def in_order_of(self, picked: np.ndarray) -> "Positions":
+        """Rows that name the `picked` channels, from 0 or 1, follow them into their order."""
+        if self.channels is None or set(self.channels) not in (set(picked), set(picked + 1)):
+            return self
+        places = np.argsort(np.argsort(picked))
+        return replace(self, table=self.table[places], channels=self.channels[places])
 
     def rows(self, sensors: int) -> tuple[np.ndarray, str | None]:
         """What `sensor_rows` gives, but with no guess where the file has settled it."""
@@ -87,7 +96,8 @@ def load_positions(path: Path, unit: str | None = None) -> Positions:
         if by_rows:
             table = np.pad(table, ((0, 0), (0, 3 - table.shape[1])))
         order, notes = _channel_order(numberings, len(table))
-        return Positions(table[order], unit, by_rows, notes)
+        channels = next((numbers[order] for name, numbers in numberings if not _rank(name)), None)
+        return Positions(table[order], unit, by_rows, notes, channels)
 
 
 def _words(heading: str) -> list[str]:

@@ -175,9 +175,9 @@ def beamform_sound(
         if rate not in (None, sound.rate):
             raise InputError(f"The file has {sound.rate:,} samples a second, not {rate}.")
         picked = None if channels is None else pick_channels(channels, sound.channels)
-        count = sound.channels if picked is None else len(picked)
-        options, notes, doubts = _with_geometry(options, unit, count)
-        transform = short_time_transform(sound, frame, count)
+        used = np.arange(sound.channels) if picked is None else picked
+        options, notes, doubts = _with_geometry(options, unit, used)
+        transform = short_time_transform(sound, frame, len(used))
         with np.errstate(divide="ignore"):
             wavelengths = speed / transform.f
         microphones = Microphones.of(
@@ -231,7 +231,7 @@ def _opener(source: object, rate: float | None, name: str) -> _Opener:
 
 
 def _with_geometry(
-    options: DesignOptions, unit: str | None, count: int
+    options: DesignOptions, unit: str | None, used: np.ndarray
 ) -> tuple[DesignOptions, list[str], list[str]]:
     """The options with their files read and their positions in metres, notes, and warnings."""
     if isinstance(options.steering, str | os.PathLike):
@@ -243,7 +243,7 @@ def _with_geometry(
     else:
         table = validation.finite_array("positions", options.positions)
         found = Positions(table if table.imag.any() else table.real, unit, by_rows=False, notes=())
-    rows, doubt = found.rows(count)
+    rows, doubt = found.in_order_of(used).rows(len(used))
     notes, doubts = list(found.notes), [doubt] if doubt else []
     if (scale := metres_per(found.unit or "m")) != 1:
         notes.append(f"The positions are in {found.unit}.")
