@@ -31,6 +31,8 @@ _SPARSE = 2.0
 _DEAD_DB = 15.0
 # Echoes and near sources make the levels of matched microphones differ by about this many dB.
 _ROOM_DB = 1.5
+# The mean cosine of a phase's steps from bin to bin, for a delay of an eighth of a frame.
+_SMOOTH = math.cos(2 * math.pi / 8)
 
 
 class Matching(NamedTuple):
@@ -84,7 +86,8 @@ class Microphones:
         channels = _channels_of(tables, picked, total)
         notes: list[str] = []
         if measured is not None:
-            measured = of_picked(measured.T, channels, total).T
+            measured, moved = _about_own_time(of_picked(measured.T, channels, total).T, channels)
+            notes += filter(None, [moved])
         if options.positions is not None:
             positions, moved = about_own_origin(of_picked(tables["position"], channels, total))
             notes += filter(None, [moved])
@@ -222,6 +225,25 @@ def _steering_by_bin(steering: Any, bins: int) -> Complex | None:
     if not table.any():
         raise InputError(f"{option('steering')} is all zeros.")
     return table if len(table) == bins else table.T
+
+
+def _about_own_time(measured: Complex, channels: np.ndarray) -> tuple[Complex, str | None]:
+    """Each bin's vector, with its phases counted from one microphone's if their own would not do.
+
+    The output takes on the phase that a bin's entries share. An impulse response puts a long delay
+    there, and an eigenvector any phase at all. Either smears each frame beyond its ends.
+    """
+    phases = np.sign(measured)
+    steps = phases[1:] * phases[:-1].conj()
+    counts = np.count_nonzero(steps, axis=0)
+    if not counts.any() or (steps.real.sum(axis=0) > _SMOOTH * counts).any():
+        return measured, None
+    first = counts.argmax()
+    note = (
+        "The steering's phases jump from bin to bin, so the output is the sound at channel "
+        f"{channels[first]}."
+    )
+    return measured * np.exp(-1j * np.angle(measured[:, [first]])), note
 
 
 def _channels_of(

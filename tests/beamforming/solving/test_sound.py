@@ -219,3 +219,15 @@ def test_a_distance_in_the_positions_unit_is_warned_of():
     with pytest.warns(UserWarning) as caught:
         cleaned(sound, positions=1000 * RING, unit="mm", distance=300)
     assert "300 metres away" in str(caught[0].message)
+
+
+@pytest.mark.parametrize(
+    "turns", [np.arange(257) * 0.6, np.random.default_rng(0).random(257)], ids=["delay", "any"]
+)
+def test_the_shared_phase_of_a_measured_steering_does_not_smear_the_output(turns):
+    sound = heard(TALKER, LOOK) + HISS
+    impulse = heard(np.eye(512)[0], LOOK)
+    steering = np.fft.rfft(impulse) * np.exp(-2j * np.pi * turns)
+    clean = beamform_sound(sound.T, RATE, steering=steering)
+    assert decibels(sound[0], clean.signal - sound[0]) > 20
+    assert "the sound at channel 0" in clean.assumed["notes"]
