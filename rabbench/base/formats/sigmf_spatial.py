@@ -40,6 +40,7 @@ def antenna_positions(
 
     `used` has the recordings in order, each with the captures that are read.
     """
+    used = [(stream, [*captures, _said_once(stream, captures)]) for stream, captures in used]
     sections = [it for stream, captures in used for it in (stream.whole, *captures)]
     if not any(_GEOMETRY in section for section in (*sections, collection)):
         return None, []
@@ -73,6 +74,12 @@ def antenna_positions(
     if facings:
         note = f"Its boresight is at azimuth {facing[0]:g}° and elevation {facing[1]:g}°."
     return _on_the_ground(points, facing), [note]
+
+
+def _said_once(stream: Stream, read: list[Fields]) -> Fields:
+    """What only the captures that are left out say, as where a calibration comes first."""
+    fields = {name: value for capture in stream.captures for name, value in capture.items()}
+    return {name: value for name, value in fields.items() if not any(name in it for it in read)}
 
 
 def _points(geometry: object, first: int, channels: int) -> Real:

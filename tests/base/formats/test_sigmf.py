@@ -265,3 +265,9 @@ def test_the_output_is_a_recording_at_the_signal_s_frequency(tmp_path):
     assert meta["captures"] == [capture()]
     assert meta["global"]["core:sample_rate"] == 1e6
     assert meta["global"]["core:sha512"] == hashlib.sha512(data).hexdigest()
+
+
+def test_a_calibration_may_be_the_only_capture_that_places_the_array(tmp_path):
+    first = capture(0, CALIBRATION | geometry(aperture_azimuth=90))
+    variables = read_variables(record(tmp_path, None, [first, capture(50)]))
+    np.testing.assert_allclose(variables["positions"].load(), FACING_NORTH, atol=1e-12)
