@@ -147,3 +147,11 @@ def test_positions_stay_with_the_channels_that_they_name(kind, first):
     if kind == "matrix":
         flags = "x.npy", "--positions", "mics.csv", "--wavelength", 0.1, "--look", "270,20"
     assert np.allclose(weights_of(*flags, "--channels", "2,0,5,1,3,4"), weights_of(*flags))
+
+
+@pytest.mark.parametrize("wavelength", [1.001, 2])
+def test_noise_from_another_frequency_is_warned_of(wavelength):
+    np.savez("x.npz", x=DATA, wavelength=1)
+    np.savez("noise.npz", x=NOISE, wavelength=wavelength)
+    done = run("solve", "x.npz", *AIM, "--noise", "noise.npz")
+    assert (done.code, "nulls will miss" in done.err) == (0, wavelength == 2)

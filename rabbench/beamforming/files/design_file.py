@@ -34,6 +34,9 @@ from rabbench.model.arrays.positions import in_wavelength_unit, metres_per, sens
 from rabbench.model.problems.problem import Problem
 from rabbench.model.problems.problem_file import load_problem
 
+# Wavelengths that differ by less than this share have much the same nulls.
+_RETUNED = 0.01
+
 
 @dataclass(frozen=True)
 class DataOptions:
@@ -129,7 +132,9 @@ def read_design(
     if options.channels is not None:
         facts["channels"] = channel_numbers(used)
     data = replace(data, doubts=(*data.doubts, *geometry.doubts))
-    noise = _on_channels(_read_noise(options.noise, how, total), used) if options.noise else None
+    noise = (
+        _on_channels(_read_noise(options.noise, how, recording), used) if options.noise else None
+    )
 
     if isinstance(data, Measurement):
         if isinstance(noise, Stack):
@@ -218,7 +223,7 @@ def _on_channels(data: Measurement | Stack, used: np.ndarray) -> Measurement | S
     )
 
 
-def _read_noise(path: Path, how: Reading, channels: int) -> Measurement | Stack:
+def _read_noise(path: Path, how: Reading, data: Recording) -> Measurement | Stack:
     """It is read as the data was, as far as that applies to it."""
     if is_audio(path):
         raise InputError(f"{path} is sound, and the data is not. Record both in the same way.")
@@ -226,11 +231,23 @@ def _read_noise(path: Path, how: Reading, channels: int) -> Measurement | Stack:
         variables = read_variables(path)
     how = replace(
         how,
-        sensors=channels,
+        sensors=data.data.channels,
         variable=how.variable if how.variable in variables else None,
         stack_axis=how.stack_axis if any(len(it.shape) > 2 for it in variables.values()) else None,
     )
-    return read_recording(path, how).data
+    noise = read_recording(path, how)
+    doubts = [f"The noise: {text}" for text in noise.data.doubts]
+    own, other = (it.extras.get("wavelength") for it in (noise, data))
+    if (
+        own is not None
+        and other is not None
+        and abs(own.mean() - other.mean()) > _RETUNED * own.mean()
+    ):
+        doubts.append(
+            f"The noise was recorded at a wavelength of {own.mean():.4g}, and the data at "
+            f"{other.mean():.4g}, so the nulls will miss. Record both at one frequency."
+        )
+    return replace(noise.data, doubts=tuple(doubts))
 
 
 def _stack_on_noise(data: Stack, noise: Measurement | Stack) -> Stack:
