@@ -25,8 +25,8 @@ DEFAULT_ERRORS = {"pointing_error": 2.0, "gain_error": 0.3, "phase_error": 2.0}
 _SHARE_WITH_NOISE = 0.1
 # In dB. Beyond this gain error the weights are delay-and-sum anyway.
 _WIDEST_GAIN_ERROR = 3.0
-# In metres: microphones further apart than this suggest another unit.
-_SPARSE = 2.0
+# In metres: microphones further apart than this, or an array smaller, suggest another unit.
+_SPARSE, _TINY = 2.0, 0.003
 # A dead microphone still records some noise. This many dB below the usual level, it is left out.
 _DEAD_DB = 15.0
 # Echoes and near sources make the levels of matched microphones differ by about this many dB.
@@ -137,8 +137,13 @@ class Microphones:
             raise InputError("The recording is silent.")
         live, warnings = live_channels(np.where(_are_heard(own), own, 0), numbers=self.channels)
         if self.options.positions is not None:
-            gap = SpatialArray(np.asarray(self.options.positions)).least_gap
-            if gap > _SPARSE:
+            array = SpatialArray(np.asarray(self.options.positions))
+            if array.aperture < _TINY:
+                warnings.append(
+                    f"The whole array is only {1000 * array.aperture:.2g} mm across. Check the "
+                    f"positions' unit, in their header or {option('unit')}."
+                )
+            if (gap := array.least_gap) > _SPARSE:
                 warnings.append(
                     f"The closest two microphones are {gap:.3g} metres apart. If the positions "
                     f"are not in metres, give {option('unit', 'mm')} or {option('unit', 'cm')}."

@@ -105,7 +105,7 @@ class Line:
     @property
     def even(self) -> LineArray | None:
         """The same sensors, if they are evenly spaced and in order."""
-        even, gap = np.linspace(*self.places[[0, -1]], len(self.places), retstep=True)
+        even, gap = np.linspace(self.places[0], self.places[-1], len(self.places), retstep=True)
         is_even = np.abs(self.places - even).max() < _OFF_LINE * gap
         return LineArray(len(even), float(gap)) if is_even else None
 

@@ -213,12 +213,13 @@ def test_noise_beats_delay_and_sum_in_the_office(source, rival):
     assert ours >= plain + 4
 
 
-def test_a_distance_in_the_positions_unit_is_warned_of():
-    sound = heard(TALKER, LOOK, 0.3) + HISS
-    cleaned(sound, positions=1000 * RING, unit="mm", distance=0.3)
-    with pytest.warns(UserWarning) as caught:
-        cleaned(sound, positions=1000 * RING, unit="mm", distance=300)
-    assert "300 metres away" in str(caught[0].message)
+@pytest.mark.parametrize(
+    ("scale", "distance", "words"), [(1000, 300, "300 metres away"), (1, None, "mm across")]
+)
+def test_a_slip_of_units_is_warned_of(scale, distance, words):
+    sound = heard(TALKER, LOOK) + HISS
+    with pytest.raises(UserWarning, match=words):
+        cleaned(sound, positions=scale * RING, unit="mm", distance=distance)
 
 
 @pytest.mark.parametrize(
