@@ -10,6 +10,7 @@ import pytest
 from rabbench.harness.audit import rows as audit
 from rabbench.harness.results.folder import ROWS, ResultsFolder
 from rabbench.harness.results.manifest import MANIFEST
+from rabbench.judge.assessment import Verdict
 from rabbench.judge.known import KnownValues
 from rabbench.judge.verdict import decide
 from rabbench.model.contracts.accuracy import Accuracy
@@ -23,6 +24,7 @@ from tests.references import judged
 
 FORMULATIONS = ("lmi", "tightened-lmi", "qmi", "mvdr")
 CONIC, NATIVE, BASELINE = ("tightened-lmi", "picos:cvxopt"), ("qmi", "native"), ("mvdr", "none")
+NO_ANSWER = {"weights": None, "lower_bound": None, "status": "infeasible"}
 
 
 @pytest.fixture(scope="module")
@@ -110,6 +112,8 @@ def test_a_real_run_passes_with_no_solver_to_import(original):
         (CONIC, lambda row: {"value": None}, "the numbers give wrong"),
         (NATIVE, lambda row: {"rank_one": False}, "rank_one is false"),
         (NATIVE, lambda row: {"weights": None, "lower_bound": None}, "the numbers give failed"),
+        (NATIVE, lambda row: NO_ANSWER | {"claim": "infeasible"}, "the numbers give failed"),
+        (NATIVE, lambda row: NO_ANSWER | {"optimum": None}, "the numbers give failed"),
         (NATIVE, without_objective, "there is no objective"),
         (BASELINE, lambda row: {"ranked": False}, "ranked"),
         (("lmi", "native"), lambda row: {"formulation_failed": True}, "said to have failed"),
@@ -190,6 +194,11 @@ def test_a_problem_with_no_beamformer_has_no_bound():
     auditor = audit.Auditor(problem, Accuracy.MEDIUM)
     assert (row.status, list(auditor.faults(row))) == ("infeasible", [])
     assert "above the known value" in next(auditor.faults(replace(row, lower_bound=1.0)))
+
+
+def test_a_failed_formulation_is_no_edit():
+    row = made_up_row(verdict=Verdict.ERROR, formulation_failed=True)
+    assert not list(audit.Auditor(Scene(sensors=4).problem("A1"), Accuracy.MEDIUM).faults(row))
 
 
 def test_last_bits_that_differ_between_processors_are_no_edit(folder, monkeypatch):

@@ -133,6 +133,7 @@ def test_reruns_under_longer_limits_and_cells_are_no_forgery(tmp_path, kind):
         ("compare", lambda it: first(it["problems"]).update(set="A2"), "misstated"),
         ("evaluate", lambda it: first(it["cells"]).update(seed=1), "description has changed"),
         ("evaluate", lambda it: first(it["cells"]).update(geometry="planar"), "its array is line"),
+        ("evaluate", lambda it: first(it["cells"]).update(group="hard"), "the ranking"),
         ("evaluate", lambda it: first(it["cells"]).update(built_in=False), "cell look"),
     ],
 )
