@@ -176,3 +176,11 @@ def test_an_edited_row_of_a_cell_is_found(tmp_path, change, cause):
         rows[0].update(change(rows[0]))
 
     assert cause in verified_after(FORMAT_2 / "evaluate", tmp_path / "copy", change_first)
+
+
+@pytest.mark.parametrize(("place", "damage"), [(0, lambda it: it[:-90]), (-1, lambda it: "{}\n")])
+def test_only_a_last_line_that_is_cut_off_passes_as_torn(folder, place, damage):
+    lines = (folder / "results.jsonl").read_text().splitlines()
+    lines[place] = damage(lines[place])
+    (folder / "results.jsonl").write_text("\n".join(lines))
+    assert_refused(folder, "damaged: line")
