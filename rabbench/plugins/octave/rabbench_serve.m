@@ -1,6 +1,7 @@
 function rabbench_serve(requests, replies)
   % Evaluate each expression that arrives in one pipe, and write its value to the other.
   % session.py describes the messages. A method may call `fclose all`, so the pipes are opened anew.
+  % The functions below would hide a user's of the same name, hence their prefix.
   crash_dumps_octave_core(false);
   ignore_function_time_stamp('all');
   warning('off', 'backtrace');
@@ -21,7 +22,7 @@ function rabbench_serve(requests, replies)
       value = eval(expression);
       reply = [0; ndims(value); size(value)'; real(value(:)); imag(value(:))];
     catch failure
-      reply = [1; double(described(failure))'];
+      reply = [1; double(rabbench_described(failure))'];
     end
     if ~strcmp(pwd(), home)
       cd(home);
@@ -33,14 +34,14 @@ function rabbench_serve(requests, replies)
   end
 end
 
-function w = weights(name, seed, observation, options)
+function w = rabbench_weights(name, seed, observation, options)
   rand('state', seed);
   randn('state', seed + 1);
   rande('state', seed + 2);
   randg('state', seed + 3);
   randp('state', seed + 4);
   positions = observation.positions;
-  observation.steer = @(varargin) plane_waves(positions, varargin{:});
+  observation.steer = @(varargin) rabbench_plane_waves(positions, varargin{:});
   observation.array.steering = observation.steer;
   inputs = {observation, options};
   if nargin(name) == 1
@@ -53,15 +54,15 @@ function w = weights(name, seed, observation, options)
   w = full(double(w));
 end
 
-function d = plane_waves(positions, direction, elevation)
+function d = rabbench_plane_waves(positions, direction, elevation)
   % As SensorArray.steering, with a column for each direction.
-  if columns(positions) == 1
+  if size(positions, 2) == 1
     towards = sin(direction(:).' * (pi / 180));
   else
     if nargin < 3
       if numel(direction) == 2
         direction = direction(:);
-      elseif rows(direction) ~= 2
+      elseif size(direction, 1) ~= 2
         error('this array is no line, so steer needs [azimuth elevation], or (azimuths, elevations)');
       end
       elevation = direction(2, :);
@@ -74,7 +75,7 @@ function d = plane_waves(positions, direction, elevation)
   d = exp(2i * pi * (positions * towards));
 end
 
-function text = described(failure)
+function text = rabbench_described(failure)
   % The identifier, then the file and line of each call, innermost first, and then the message.
   text = [failure.identifier "\0"];
   for frame = failure.stack(:)'

@@ -75,7 +75,7 @@ class Session:
         # Whatever seeds Python's generator, as a board does before each run, seeds Octave's too.
         seed = random.getrandbits(31)
         arguments = map(writer.write, (function, seed, _as_struct(observation), options))
-        found = self._evaluate(f"weights({', '.join(arguments)})", writer.numbers)
+        found = self._evaluate(f"rabbench_weights({', '.join(arguments)})", writer.numbers)
         return found if found.size else None
 
     def _evaluate(self, expression: str, numbers: list[Real]) -> Complex:
@@ -111,7 +111,10 @@ class Session:
         folder = f"{self._folder.resolve()}{os.sep}"
         identifier, *frames, message = report.decode(errors="replace").split("\0")
         calls = [frame.partition(f" {folder}") for frame in frames]
-        places = dict.fromkeys(f"{file}, line {line}" for line, _, file in calls if file)
+        # A call that fails before its first line, as with too many inputs, is at line -1.
+        places = dict.fromkeys(
+            file if line == "-1" else f"{file}, line {line}" for line, _, file in calls if file
+        )
         text = " ".join(message.replace(folder, "").split())
         if places:
             text += f" (in {', called from '.join(places)})"

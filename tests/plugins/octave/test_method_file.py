@@ -222,3 +222,14 @@ def test_solve_and_check_take_the_file():
     assert run("solve", "data.npy", "--look", 0, "--method", choice, "--json").json["weights"]
     checked = run("check", "--method", choice, "--examples", 1, "--only", "repeatable", "--json")
     assert [(row["held"] > 0, row["violated"]) for row in checked.json] == [(True, 0)]
+
+
+def test_the_functions_that_serve_a_method_hide_none_of_the_users(write):
+    path = write("w = observation.steer(observation.look);", name="weights")
+    assert choose_method(path).plugin.weights(SEEN) == pytest.approx(SEEN.steering)
+
+
+def test_a_function_that_returns_nothing_is_named_with_no_line(write):
+    path = write("w = 1;", signature="{}(observation, options)")
+    with pytest.raises(OctaveError, match=r"too many outputs \(in mine\.m\)"):
+        choose_method(path).plugin.weights(SEEN)
