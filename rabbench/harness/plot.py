@@ -60,6 +60,7 @@ _FILES = (".pdf", ".svg", ".png", ".eps")
 _SAME_LOSS_DB = 0.01
 
 
+@validation.known_keywords
 def plot(
     results: PathLike | Results,
     *,
@@ -152,7 +153,7 @@ def plot(
     texts = methods.items() if isinstance(methods, Mapping) else zip(listed(methods), repeat(None))
     pairs = list(texts)
     wanted = [(_name_of(method), text) for method, text in pairs]
-    candidates = single_cells(scores) if y == "pattern" else sweeps_along(x, scores)
+    candidates = single_cells(scores) if y == "pattern" else sweeps_along(x, scores, board.scores)
     curves, is_one_of_several = choose(candidates, [name for name, _ in wanted])
     labels = legend(curves, wanted)
     if y == "pattern":

@@ -132,6 +132,11 @@ def test_a_letter_comes_from_any_font_that_has_it_and_is_never_a_box(made):
         assert text.get_text() in (label, f"{label[0]}(U+18800)")
 
 
+def test_short_times_are_ticked_as_decimals(made):
+    label = rabbench.plot(made, y="seconds").axes[0].yaxis.get_major_formatter()
+    assert [label(it) for it in (5e-6, 5e-5, 1e-4)] == ["0.000005", "0.00005", "0.0001"]
+
+
 def test_the_ieee_style_fits_a_column_and_embeds_no_type_3_font(made, tmp_path):
     figure = rabbench.plot(made, x="snr", style="ieee", methods={"mvdr": "Wide words " * 12})
     figure.savefig(tmp_path / "own.pdf")
@@ -169,6 +174,8 @@ def test_the_command_writes_a_figure_and_its_numbers(made, tmp_path, kind, sign)
     ("arguments", "words"),
     [
         ("--x inr", "Choose from: inr_db, snr, snapshots, loaded.level"),
+        ("--x inr_db --snr 0", "inr_db was varied, but not at"),
+        ("--method mvdr --label loaded --method loaded", "loaded twice"),
         ("--y gain", "Choose from: sinr, loss"),
         ("--snr 7", "Choose from: 0, 10, 20"),
         ("--scenario lock", "Did you mean 'look'"),

@@ -44,12 +44,21 @@ def narrowed(
     return kept
 
 
-def sweeps_along(axis: str | None, scores: Sequence[CellScore]) -> list[Curves]:
-    """Those with several places, if any has. With no `axis`, along the first that has such."""
+def sweeps_along(
+    axis: str | None, scores: Sequence[CellScore], folder: Sequence[CellScore]
+) -> list[Curves]:
+    """Those with several places, if any has. With no `axis`, along the first that has such.
+
+    `scores` are those of the `folder` that the other options have left.
+    """
     axes = axes_of(scores)
     # Rows and files call the SNR so.
     axis = SNR if axis == "snr_db" else axis
     if axis is not None and axis not in axes:
+        if axis in axes_of(folder):
+            raise InputError(
+                f"{printable(axis)} was varied, but not at that scenario, SNR or snapshots."
+            )
         raise unknown_name(f"value of {option('x')}", axis, map(printable, axes))
     for each in [axis] if axis else axes:
         if found := [it for it in curves_along(each, scores) if len(it.places) > 1]:
@@ -85,7 +94,7 @@ def legend(curves: Curves, wanted: Sequence[tuple[str, str | None]]) -> dict[str
             raise InputError(f"{error} Those ran on {printable(held_in_words(curves.held))}.")
         if label is not None and not (isinstance(label, str) and label.strip()):
             raise InputError(f"The label of {printable(method)} must be some text, not {label!r}.")
-        if stored in labels or label in (OPTIMUM, *labels.values()):
+        if stored in labels or (label or stored) in labels.values() or label == OPTIMUM:
             raise InputError(f"The legend would have {printable(label or method)} twice.")
         labels[stored] = label or stored
     return labels

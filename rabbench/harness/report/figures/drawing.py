@@ -208,8 +208,13 @@ def _plain_powers(axis: Any, values: Sequence[float]) -> None:
     """Ticks such as 0.01, since an exponent would be smaller than a journal allows."""
     is_narrow = max(values, default=1) < 100 * min(values, default=1)
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if is_narrow else (1,)))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _decimal(value)))
     axis.set_minor_formatter(NullFormatter())
+
+
+def _decimal(value: float) -> str:
+    """The times of quick methods would otherwise put 5e-05 beneath 0.0001."""
+    return f"{value:.6f}".rstrip("0") if 1e-6 <= value < 1e-4 else f"{value:g}"
 
 
 def _width(text: str, sheet: Sheet) -> float:

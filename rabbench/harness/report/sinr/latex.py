@@ -75,7 +75,12 @@ def latex_tables(board: SinrBoard) -> str:
 
 def latex_text(text: str) -> str:
     """Any text as ASCII that pdflatex can set. What its fonts lack is shown by its code point."""
-    return "".join(map(_character, unicodedata.normalize("NFC", text)))
+    return "".join(map(_character, _characters(text)))
+
+
+def _characters(text: str) -> str:
+    """Accents are joined to their letters, and the hyphen of a negative number becomes a minus."""
+    return re.sub(r"(?<![^\s=*])-(?=\d)", "−", unicodedata.normalize("NFC", text))
 
 
 def _character(character: str) -> str:
@@ -147,7 +152,7 @@ def _cell(text: str, room: float) -> str:
     if not room:
         return latex_text(text)
     cell = r"\raggedright "
-    for part in re.split(r"(?=\[)|(?<=[ ,=-])", unicodedata.normalize("NFC", text)):
+    for part in re.split(r"(?=\[)|(?<=[ ,=-])", _characters(text)):
         can_break = cell[-1] in " -" or not part.strip()
         between = r"\penalty999{}" if _width(part.strip()) > room else ""
         cell += ("" if can_break else r"\allowbreak{}") + between.join(map(latex_text, part))
@@ -155,7 +160,8 @@ def _cell(text: str, room: float) -> str:
 
 
 def _width(text: str) -> float:
-    shown = "".join(each if _UNKNOWN not in (it := latex_text(each)) else it for each in text)
+    signs = _characters(text)
+    shown = "".join(each if _UNKNOWN not in (it := latex_text(each)) else it for each in signs)
     return sum(next(w for some, w in _WIDTHS.items() if each in some or not some) for each in shown)
 
 

@@ -65,6 +65,7 @@ def test_the_tables_compile_and_fit_the_page(board, kind, tmp_path):
         ("μ-loading", r"$\mu$-loading"),
         ("\N{MICRO SIGN}Λ", r"$\mu$$\Lambda$"),
         ("Mu\N{COMBINING DIAERESIS}ller", r"M\"{u}ller"),
+        ("a-1, -10 dB", "a-1, $-$10 dB"),
         ("波", "(U+6CE2)"),
         (r"\input{a_b}", r"\textbackslash{}input\{a\_b\}"),
     ],
