@@ -111,6 +111,8 @@ def test_the_points_of_a_sweep_share_their_random_numbers():
         it.draws()[1].observation.snapshots for it in cells("look", vary="inr_db=0:20:40")
     )
     assert high - middle == pytest.approx(10 * (middle - low))
+    still, moved = (it.draws()[1] for it in cells("look", vary="errors.position=1e-9,0.05"))
+    assert still.signal_direction == moved.signal_direction
 
 
 def test_every_spelling_of_a_point_is_one_cell():
