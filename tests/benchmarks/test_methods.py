@@ -1,9 +1,13 @@
 """What `guarded` costs beside `split`."""
 
+import time
+from functools import partial
+from timeit import repeat
+
 import pytest
 
 from rabbench.plugins.registry import registry
-from tests.benchmarks.timing import SNRS, seconds
+from tests.benchmarks.timing import SNRS
 
 
 # The first needs one fit, the next two fit the array's errors, and the last finds a hidden wave.
@@ -14,8 +18,8 @@ def test_guarded_takes_at_most_five_times_as_long_as_split(report, scenario):
         for run in range(10):
             observation = plugins.scenarios[scenario].draw_run(0, run, snr_db).observation
             for name in totals:
-                weights = plugins.methods[name].weights
-                totals[name] += min(seconds(weights, observation) for _ in range(3))
+                call = partial(plugins.methods[name].weights, observation)
+                totals[name] += min(repeat(call, timer=time.process_time, repeat=3, number=1))
     report(
         f"guarded over split, N = 10, on {scenario}", totals["guarded"] / totals["split"], at_most=5
     )

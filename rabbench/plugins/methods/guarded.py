@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rabbench.base.linalg import Complex, Real, squared_norm, top_eigenvector
+from rabbench.base.linalg import EPSILON, Complex, Real, squared_norm, top_eigenvector
 from rabbench.model.arrays.sensors import SensorArray
 from rabbench.model.contracts.backend import Options
 from rabbench.model.contracts.method import Observation
@@ -85,10 +85,10 @@ def _weights(observation: Observation, margin: float) -> Complex:
     sources = Sources.of(found.basis * np.sqrt(np.outer(levels, found.powers / found.noise)))
     observation = replace(observation, covariance=covariance / found.noise - np.diag(levels - 1))
     interference, widening, steering = _separate(observation, sources, margin)
-    narrow, wide = (
-        np.linalg.solve(np.diag(levels) + it, steering)
-        for it in (interference, interference + widening)
-    )
+    # In data with next to no noise, rounding must not take its place.
+    noise = np.diag(levels + len(levels) * EPSILON * (interference + widening).trace().real)
+    narrow = np.linalg.solve(noise + interference, steering)
+    wide = np.linalg.solve(noise + interference + widening, steering)
     is_cheap = np.vdot(steering, wide).real > _WIDE_KEEPS * np.vdot(steering, narrow).real
     return np.asarray(wide if is_cheap else narrow, complex)
 
@@ -205,17 +205,15 @@ def _from_spectrum(observation: Observation) -> Complex:
     powers, basis = np.linalg.eigh(observation.covariance)
     powers = np.maximum(powers / powers[-1], SINGULAR)
     # All that follows is in the basis of R's eigenvectors.
-    rebuilt, signal = (
-        summed(vectors, squared_norms(vectors / powers[:, None]))
-        for vectors in (
-            basis.conj().T @ it for it in (outside_sector(array, sector), grid(array, sector)[1])
-        )
-    )
+    outside = basis.conj().T @ outside_sector(array, sector)
+    inside = basis.conj().T @ grid(array, sector)[1]
+    rebuilt, signal = (summed(it, squared_norms(it / powers[:, None])) for it in (outside, inside))
     steering = signal @ basis.conj().T @ observation.steering
     steering *= math.sqrt(sensors / squared_norm(steering))
     floor = SINGULAR * (rebuilt + signal).trace().real * np.eye(sensors)
     modelled = np.linalg.solve(rebuilt + floor, steering)
     adapted = modelled = modelled / np.vdot(steering, modelled)
+    # The least wᴴRw + loading·‖w − modelled‖² with wᴴa = 1. The loading follows the output down.
     for _ in range(3):
         loading = _HOLD * sensors * (powers @ np.abs(adapted) ** 2)
         kept = loading / (powers + loading)

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg import lapack
 
 from rabbench.base.linalg import Complex, Real, squared_norm
 from rabbench.model.arrays.sensors import SensorArray
@@ -42,6 +43,8 @@ _MOST_HIDDEN, _PROMISING, _CONVINCING = 2, 6.0, 8.0
 _CUT, _UNEXPLAINED = 1.5, 0.02
 # A wave whose squared cosine with another is above this only bends that one's wavefront.
 _SAME_BEAM = 0.3
+# Degrees, for the derivative by an angle.
+_NUDGE = 1e-4
 _TINY = 1e-14
 
 
@@ -88,7 +91,8 @@ def find_waves(array: SensorArray, sources: Sources, snapshots: int) -> Waves:
     counted = _fit(_Model(array, find_directions(array, sources.basis)), data)
     more = _with_hidden_waves(array, data, counted)
     calibrated = _calibrated(array, data, counted)
-    if more is not counted:
+    # More waves that are far behind are not worth calibrating too.
+    if more is not counted and more.cost < calibrated.cost + _CUT:
         more = _calibrated(array, data, more)
         is_clean = more.misfit < max(_GOOD_FIT, _UNEXPLAINED * squared_norm(data) / data.size)
         if is_clean and _is_convincing(more, calibrated):
@@ -107,7 +111,10 @@ def _with_hidden_waves(array: SensorArray, data: Complex, waves: Waves) -> Waves
         # The 2% keeps a direction that is already taken from dividing 0 by 0.
         new = 1.02 * array.sensors - taken
         explained = squared_norms(waves.residual.conj().T @ vectors) / new
-        if explained.max() < -waves.freedom * np.expm1(-_PROMISING / waves.freedom):
+        # A wave hides in one column. In each other it explains about 1 by chance.
+        if explained.max() - (data.shape[1] - 1) < -waves.freedom * np.expm1(
+            -_PROMISING / waves.freedom
+        ):
             break
         start = np.hstack([waves.directions, directions[:, [explained.argmax()]]])
         waves = _fit(_Model(array, start), data)
@@ -141,9 +148,10 @@ class _Model:
         self.directions, self.plane = directions, responses(array, directions)
         self.places = 2 * np.pi * (array.positions - array.positions.mean(axis=0))
         angles, count = directions.shape
-        self.towards = unit_vectors(directions)[: self.places.shape[1]]
-        nudged = unit_vectors(directions[:, None] + 1e-4 * np.eye(angles)[:, :, None])
-        turns = (nudged[: len(self.towards)].swapaxes(0, 1) - self.towards) / 1e-4
+        # The unit vectors with each angle nudged in turn, and last with none.
+        nudged = directions[:, None] + _NUDGE * np.eye(angles, angles + 1)[:, :, None]
+        units = unit_vectors(nudged)[: self.places.shape[1]].swapaxes(0, 1)
+        self.towards, turns = units[-1], (units[:-1] - units[-1]) / _NUDGE
         self.each_wave = np.eye(count)[:, None]
         shapes = 1j * (self.places @ turns)[:, None] * self.each_wave
         self.shapes = shapes.reshape(-1, *self.plane.shape)
@@ -212,22 +220,19 @@ def _fit(model: _Model, data: Complex) -> Waves:
         unmixing = np.linalg.solve(vectors.conj().T @ vectors + ridge, vectors.conj().T)
         amplitudes = unmixing @ data
         left = data - vectors @ amplitudes
+        # The roughness starts from a mere guess, so at first it is renewed twice.
         for _ in range(1 if fits else 2):
-            whitening, _ = _whitening(amplitudes, roughness)
-            heard = (amplitudes @ whitening).conj().T
-            roughness = roughness * squared_norms(left @ whitening @ heard) / freedom
-            roughness = roughness / (squared_norms(heard) + _TINY) + _TINY
+            roughness = _renewed(roughness, amplitudes, left, freedom)
         whitening, log_spread = _whitening(amplitudes, roughness)
         residual, heard = left @ whitening, amplitudes @ whitening
 
         jacobian = slopes @ heard
         jacobian = (jacobian - vectors @ (unmixing @ jacobian)).reshape(len(x), -1).view(float)
         prior = variances[model.kinds]
-        precision = 2 * jacobian @ jacobian.T + np.diag(1 / prior)
-        doubt = np.linalg.inv(precision)
+        doubt = np.linalg.inv(2 * (jacobian @ jacobian.T) + np.diag(1 / prior))
         # Occam's razor: the errors pay for their size, and for how finely they had to be tuned.
         tuning = np.linalg.slogdet(doubt[first_error:, first_error:] / prior[first_error:])[1]
-        price = (np.sum((x**2 / prior)[first_error:]) - tuning) / 2
+        price = (x[first_error:] ** 2 @ (1 / prior[first_error:]) - tuning) / 2
         fits.append(
             Waves(
                 model.directions + x[:first_error].reshape(angles, count),
@@ -245,18 +250,27 @@ def _fit(model: _Model, data: Complex) -> Waves:
         if len(fits) > 1 and abs(fits[-1].cost - fits[-2].cost) * freedom < _SETTLED:
             break
 
-        x = x + doubt @ (2 * jacobian @ residual.ravel().view(float) - x / prior)
+        x = x + doubt @ (2 * (jacobian @ residual.ravel().view(float)) - x / prior)
         # How many parameters of each kind the data decides, and not the prior.
         decided = np.bincount(model.kinds, 1 - doubt.diagonal() / prior)
         freedom = max(sensors - count - decided.sum() / (2 * sources), 0.5)
         sizes = np.bincount(model.kinds, x**2) / np.maximum(decided, 1e-3)
-        variances[1:] = np.clip(sizes[1:], _TINY, _MOST_ERROR**2)
+        variances[1:] = sizes[1:].clip(_TINY, _MOST_ERROR**2)
     return min(fits, key=lambda fit: fit.cost)
+
+
+def _renewed(roughness: Real, amplitudes: Complex, left: Complex, freedom: float) -> Real:
+    """Each wave's roughness, times its part of what is `left` over the part that it predicts."""
+    whitening, _ = _whitening(amplitudes, roughness)
+    heard = (amplitudes @ whitening).conj().T
+    found, predicted = squared_norms(left @ whitening @ heard), freedom * squared_norms(heard)
+    return roughness * found / (predicted + _TINY) + _TINY
 
 
 def _whitening(amplitudes: Complex, roughness: Real) -> tuple[Complex, float]:
     """W with WᴴΓW = I, and log det Γ. A row of ΔB + noise has the covariance Γ."""
-    powers, basis = np.linalg.eigh((amplitudes.conj().T * roughness) @ amplitudes)
+    # NumPy's checks around this call would cost more than the call.
+    powers, basis, _ = lapack.zheev((amplitudes.conj().T * roughness) @ amplitudes)
     powers = 1 + np.maximum(powers, 0)
     return basis / np.sqrt(powers), float(np.log(powers).sum())
 
