@@ -66,7 +66,8 @@ def _cell(value: object) -> object:
     if isinstance(value, float):
         return f"{value:.12g}"
     if isinstance(value, str):
-        return "'" * value.lstrip().startswith(_FORMULA_STARTS) + printable(value)
+        is_like_formula = value.lstrip().startswith(_FORMULA_STARTS)
+        return f"'{printable(value)}" if is_like_formula else printable(value)
     return value
 
 

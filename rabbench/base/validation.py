@@ -41,7 +41,7 @@ def size(name: str, value: object) -> tuple[float, bool]:
         return real_number(name, value, at_least=0), False
     text, unit = re.subn(r"\s*\*?\s*[Nn]$", "", value.strip())
     try:
-        number = float(text or "1" * unit)
+        number = 1.0 if unit and not text else float(text)
     except ValueError:
         raise InputError(
             f"{name} must be a number, or a fraction of N such as 0.3N, not {value!r}."

@@ -89,7 +89,7 @@ def publish(
         for kind in (kinds.SINR, kinds.SOLVERS)
     )
     for each in sinr_sections:
-        sinr_files.require_room(out, each.anchor)
+        sinr_files.refuse_overwriting(out, each.anchor)
     shown: dict[str, Any] = {
         "sections": sections,
         "sinr_sections": sinr_sections,

@@ -53,7 +53,6 @@ class Cell:
 
     @property
     def options(self) -> dict[str, Any]:
-        """The scenario's options."""
         return dict(Label.parse(self.scenario).options)
 
     @property

@@ -89,7 +89,7 @@ def _bound_gap(row: Row) -> float | None:
 
 
 def _beyond(gap: float | None, pass_mark: float) -> float | None:
-    """A verified answer may be off by the pass mark, so a smaller gap says nothing of a method."""
+    """A verified answer may be off by the pass mark, so a smaller gap counts as none."""
     return 0.0 if gap is not None and gap <= pass_mark else gap
 
 

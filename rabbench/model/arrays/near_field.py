@@ -1,7 +1,5 @@
 """A source near enough for its wavefront to be curved. All lengths are in wavelengths."""
 
-import math
-
 import numpy as np
 
 from rabbench.base.errors import InputError, option
@@ -9,15 +7,14 @@ from rabbench.base.linalg import Complex, Real
 
 
 def near_steering(positions: Real, towards: Real, distance: float) -> Complex:
-    """The response to a source `distance` from the sensors' mean position, with squared norm N.
+    """The response to a source `distance` from the sensors' mean position, with gain 1 there.
 
     `positions` is N × 3. `towards` is a unit vector, or has one in each column. A nearer sensor
     hears the source earlier and louder. Far away this becomes the plane wave's exp(+j·2π·p·u).
     """
     centre = positions.mean(axis=0)
     ranges, nearer = _ranges(positions - centre, towards, distance)
-    vectors = np.exp(2j * np.pi * (nearer + np.tensordot(centre, towards, 1))) * (distance / ranges)
-    return vectors * (math.sqrt(len(positions)) / np.linalg.norm(vectors, axis=0))
+    return np.exp(2j * np.pi * (nearer + np.tensordot(centre, towards, 1))) * (distance / ranges)
 
 
 def ranges_to_source(positions: Real, towards: Real, distance: float) -> Real:

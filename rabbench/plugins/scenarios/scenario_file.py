@@ -72,7 +72,6 @@ def load_scenario(path: Path) -> Scenario:
 
 
 def scenario_from_recipe(recipe: Mapping[str, Any]) -> Scenario:
-    """The scenario that a recipe describes."""
     stated = _stated(recipe)
     setting = _measured(stated) if isinstance(stated, _Measured) else _simulated(stated)
     require_simulable(setting.array.sensors, stated.snapshots)

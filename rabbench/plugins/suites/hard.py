@@ -25,7 +25,6 @@ class Gap(NamedTuple):
 
     @property
     def recipe(self) -> Recipe:
-        """The recipe of the problem."""
         scene = replace(
             Scene.narrowed(self.sensors, self.snr_db),
             sector=(0, self.width),

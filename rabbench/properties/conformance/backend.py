@@ -48,8 +48,6 @@ _FORMULATIONS = {ConicProgram: "tightened-lmi", QmiProgram: "qmi"}
 
 
 def backend_properties(backend: Contestant[Backend]) -> tuple[Property, ...]:
-    """The properties of a backend."""
-
     def named(
         name: str, summary: str, examine: Callable[[_Tested, Example], ClauseResults]
     ) -> Property:

@@ -18,7 +18,7 @@ _HEADINGS = (
 )
 
 
-def require_room(folder: Path, stem: str = STEM) -> None:
+def refuse_overwriting(folder: Path, stem: str = STEM) -> None:
     """Refuse a folder in which these files would replace others."""
     require_own(folder, {f"{stem}.csv": ",".join(_HEADINGS[:2]), f"{stem}.tex": SIGNATURE})
 

@@ -35,7 +35,6 @@ class Selected:
 
     @property
     def name(self) -> str:
-        """The case's name."""
         return self.case.name
 
     @property

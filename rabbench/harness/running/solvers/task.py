@@ -77,7 +77,7 @@ class SolverTask:
         contestants = resolve(*self.pair)
         for problem in (_warm_up_problem(self.warm_up_size, it) for it in reversed(SET_NAMES)):
             if not mismatch(*contestants, problem):
-                # A raw covariance or a high accuracy can keep a sound solver going for long.
+                # A raw covariance or a high accuracy can keep a healthy solver going for long.
                 return SolverTask(problem, self.pair, Accuracy.MEDIUM, raw=False, is_warm_up=True)
         return None
 
