@@ -30,8 +30,7 @@ from rabbench.harness.results.folder import ResultsFolder
 from rabbench.harness.scoring import statistics
 from rabbench.harness.scoring.board import Board
 from rabbench.harness.scoring.formulations import FormulationScore
-from rabbench.harness.scoring.layers import layer_costs
-from rabbench.harness.scoring.solvers import Standing
+from rabbench.harness.scoring.solvers import Standing, layer_costs
 
 PAGE = "index.html"
 SUMMARY = "leaderboard.md"

@@ -2,9 +2,8 @@
 
 from rabbench.harness.report.site.charts import sweep_charts
 from rabbench.harness.results.folder import open_folders
-from rabbench.harness.scoring.layers import layer_costs
 from rabbench.harness.scoring.loading import load_boards
-from rabbench.harness.scoring.solvers import rankings
+from rabbench.harness.scoring.solvers import layer_costs, rankings
 from tests.cli.in_process import run
 
 

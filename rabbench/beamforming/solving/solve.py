@@ -11,13 +11,13 @@ from rabbench.formulations import qmi
 from rabbench.judge.assessment import Status
 from rabbench.judge.attempt import Attempt, Timing
 from rabbench.judge.beamformer import Beamformer, rate_beamformer, rated
-from rabbench.judge.infeasibility import explain_infeasibility
 from rabbench.judge.known import KnownValues
 from rabbench.model.conic.program import Claim, Values
 from rabbench.model.contracts.accuracy import Accuracy
 from rabbench.model.contracts.backend import Answer, Backend, Program, Settings
 from rabbench.model.contracts.formulation import Exchange, Formulation, Outcome, Solver
 from rabbench.model.problems.problem import Problem, require_problem
+from rabbench.model.problems.uncertainty import COMPLEMENT_SETS, UncertaintySet
 from rabbench.plugins.backends import native
 from rabbench.plugins.choice import (
     Contestant,
@@ -27,6 +27,7 @@ from rabbench.plugins.choice import (
     first_backend,
     mismatch,
 )
+from rabbench.spectral.boundary import cut_slope
 
 NOT_ROBUST = "These weights are orthogonal to some vector of the set."
 
@@ -228,7 +229,7 @@ def _reason(status: Status, outcome: Outcome, problem: Problem) -> str:
     if status == Status.NOT_ROBUST:
         return NOT_ROBUST
     if status == Status.INFEASIBLE or (status == Status.BOUND and outcome.weights is not None):
-        return explain_infeasibility(problem.uncertainty)
+        return _why_infeasible(problem.uncertainty)
     if status in (Status.OPTIMAL, Status.FEASIBLE):
         return ""
     if outcome.claim.says_solved:
@@ -238,3 +239,23 @@ def _reason(status: Status, outcome: Outcome, problem: Problem) -> str:
     else:
         what = f"said {outcome.claim}, which is false"
     return f"The solver {what}" + (f" ({outcome.message})." if outcome.message else ".")
+
+
+def _why_infeasible(uncertainty: UncertaintySet) -> str:
+    """Why a set that is known to have no robust beamformer has none, and what to change."""
+    ball, sector = uncertainty.ball, uncertainty.sector
+    start = "No robust beamformer exists: any weights are orthogonal to some vector of the set."
+    cures = []
+    if ball:
+        enough = uncertainty.norm_min + ball.kappa + ball.epsilon
+        cures.append(f"lower epsilon from {ball.epsilon:g} to below {enough:g}, or lower eta1")
+    if sector:
+        slope = cut_slope(uncertainty)
+        enough = slope * uncertainty.norms[slope < 0]
+        is_ceiling = uncertainty.name in COMPLEMENT_SETS
+        change = f"below {enough:g}" if is_ceiling else f"above {-enough:g}"
+        cures.append(
+            "narrow the sector to about a beam's width, lower eta, or move the threshold from "
+            f"{uncertainty.threshold:g} to {change}"
+        )
+    return f"{start} To get one, {'; or '.join(cures)}."
