@@ -143,6 +143,12 @@ class TestSigmf:
         meta["global"] |= {f"core:{name}": value for name, value in fields.items()}
         self.meta.write_text(json.dumps(meta))
 
+    def test_a_pair_and_an_archive_give_the_same_weights(self, clean, tmp_path):
+        sigmf = pytest.importorskip("sigmf", reason="SigMF's own library is not installed")
+        sigmf.fromfile(self.meta).archive(tmp_path / "whole.sigmf")
+        for path in (self.meta, self.data, tmp_path / "whole.sigmf"):
+            assert np.allclose(solved(path)[0], clean, atol=1e-5)
+
     @pytest.mark.parametrize(
         ("name", "kind", "scale", "offset"),
         [
@@ -170,6 +176,15 @@ class TestSigmf:
         flags = "--look", "20,0", "--positions", ARRAYS / "pos_m.csv"
         expected, _ = solved("clean.npy", *flags, "--wavelength", 0.299792458 / 3)
         assert np.allclose(solved(self.meta, *flags)[0], expected, atol=1e-5)
+
+    def test_the_output_is_sigmf_too(self, tmp_path):
+        sigmf = pytest.importorskip("sigmf", reason="SigMF's own library is not installed")
+        weights, _ = solved(self.meta, "--look", 20, "--signal-out", tmp_path / "y.sigmf")
+        written = sigmf.fromfile(tmp_path / "y.sigmf")
+        expected = weights.conj() @ np.load(ARRAYS / "clean.npy")
+        assert np.allclose(written.read_samples(), expected, atol=1e-4)
+        assert written.get_global_field("core:sample_rate") == 1e6
+        assert "overwrite" in run("solve", self.meta, "--look", 20, "--signal-out", self.data).err
 
     @pytest.mark.parametrize(
         ("kept", "word"), [(None, "missing"), (1001, "wrong length"), (6400, "checksum")]
