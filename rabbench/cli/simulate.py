@@ -52,7 +52,7 @@ def simulate(
       rabbench simulate --runs 200 --seed 1 --out figures
       rabbench simulate --set A1 --formulation loaded-mvdr --inr 20
 
-    Angles are degrees. Exits 1 where a method gave no weights in some run.
+    Angles are degrees. Exits 1 where a formulation gave no weights in some run.
     """
     from rabbench.base.outputs import require_folder
     from rabbench.base.validation import amount, norm_slack, numbers
@@ -82,7 +82,7 @@ def simulate(
         raise InputError(f"--snapshots must be whole numbers, not {snapshots}.")
     experiment = simulation.Experiment(
         scene,
-        simulation.choose_methods(sets or simulation.PAPER_SETS, formulation or [], backend),
+        simulation.choose_curves(sets or simulation.PAPER_SETS, formulation or [], backend),
         simulation.SNRS_DB if snr is None else numbers("--snr", snr),
         tuple(map(int, counts)),
         runs,
@@ -95,15 +95,15 @@ def simulate(
         warn(
             "Some runs gave no weights. The means are of the rest, which the column `runs` counts."
         )
-        for method, reason in reasons.items():
-            warn(f"{method.name} over {method.set}: {reason}")
+        for curve, reason in reasons.items():
+            warn(f"{curve.name} over {curve.set}: {reason}")
         raise typer.Exit(FINDING)
 
 
 def _run(
     experiment: "Experiment", added: list[str]
 ) -> tuple[list["CurvePoint"], dict["Curve", str]]:
-    """The points, and why methods gave no weights. An added solver has a process of its own."""
+    """The points, and why curves got no weights. An added solver has a process of its own."""
     from rabbench.harness.simulation import simulate
     from rabbench.plugins.choice import choose_formulation
     from rabbench.workers.isolation import ProcessEndedError, isolated

@@ -41,7 +41,10 @@ class Curve(NamedTuple):
 
 
 class CurvePoint(NamedTuple):
-    """A row of curves.csv. The SINR is the mean of the `runs` that gave weights, in dB."""
+    """A row of curves.csv, whose column `method` holds the formulation.
+
+    The SINR is the mean of the `runs` that gave weights, in dB.
+    """
 
     snr_db: float
     snapshots: int
@@ -54,12 +57,12 @@ class CurvePoint(NamedTuple):
 
 @dataclass(frozen=True)
 class Experiment:
-    """Run r of every point draws from the seed (`seed`, r), so the methods are compared on the
+    """Run r of every point draws from the seed (`seed`, r), so the curves are compared on the
     same data and a point does not depend on which others are asked for.
     """
 
     scene: Scene
-    methods: tuple[Curve, ...]
+    curves: tuple[Curve, ...]
     snrs_db: tuple[float, ...] = SNRS_DB
     snapshots: tuple[int, ...] = SNAPSHOTS
     runs: int = 200
@@ -91,52 +94,52 @@ def require_scene(
         _require_within(flag, directions, -90, 90)
 
 
-def choose_methods(
+def choose_curves(
     sets: Sequence[str], added: Sequence[str] = (), backend: str | None = None
 ) -> tuple[Curve, ...]:
-    """The paper's methods for each set, and the `added` formulations, which use the `backend`."""
+    """The paper's formulations for each set, and the `added` ones, which use the `backend`."""
     chosen = [choose_formulation(text) for text in added]
     backends = {each.label: None if each.plugin.is_baseline else backend for each in chosen}
     if backend and not any(backends.values()):
         raise InputError("--backend is for an added --formulation that is not a baseline.")
-    methods: list[Curve] = []
+    curves: list[Curve] = []
     for name in dict.fromkeys(map(str.upper, sets)):
         if name not in SET_NAMES:
             raise unknown_name("set", name, SET_NAMES)
         paper = dict.fromkeys(["socp", "qmi", "mvdr-rab"] if name == "A1" else ["qmi", "mvdr-rab"])
-        methods += [Curve(label, name, solver) for label, solver in (paper | backends).items()]
-    return tuple(methods)
+        curves += [Curve(label, name, solver) for label, solver in (paper | backends).items()]
+    return tuple(curves)
 
 
 def simulate(
     experiment: Experiment,
     advance: Callable[[], None] = lambda: None,
-    explain: Callable[[Curve, str], None] = lambda method, reason: None,
+    explain: Callable[[Curve, str], None] = lambda curve, reason: None,
 ) -> list[CurvePoint]:
     """Every point of every curve. `advance` is called after each run of each setting, and
-    `explain` wherever a method gives no weights.
+    `explain` wherever a formulation gives no weights.
     """
-    names = dict.fromkeys(method.set for method in experiment.methods)
+    names = dict.fromkeys(curve.set for curve in experiment.curves)
     sets = {name: experiment.scene.uncertainty(name) for name in names}
     points = []
     # Threads only slow matrices this small.
     with threadpool_limits(1):
         for snr_db, snapshots in experiment.settings:
             scene = replace(experiment.scene, snr_db=snr_db, snapshots=snapshots)
-            sinrs: dict[Curve, list[float]] = {method: [] for method in experiment.methods}
+            sinrs: dict[Curve, list[float]] = {curve: [] for curve in experiment.curves}
             for run in range(experiment.runs):
                 drawn = scene.draw(np.random.default_rng([experiment.seed, run]))
                 problems = {name: drawn.problem(members) for name, members in sets.items()}
-                for method, found in sinrs.items():
-                    weights, reason = _weights(problems[method.set], method)
+                for curve, found in sinrs.items():
+                    weights, reason = _weights(problems[curve.set], curve)
                     if weights is None:
-                        explain(method, reason)
+                        explain(curve, reason)
                     else:
                         found.append(drawn.sinr(weights))
                 advance()
             points += [
-                CurvePoint(snr_db, snapshots, method.name, method.set, *_mean_db(found), len(found))
-                for method, found in sinrs.items()
+                CurvePoint(snr_db, snapshots, curve.name, curve.set, *_mean_db(found), len(found))
+                for curve, found in sinrs.items()
             ]
     return points
 
@@ -151,9 +154,9 @@ def curves_csv(points: Iterable[CurvePoint]) -> bytes:
     return text.getvalue().encode()
 
 
-def _weights(problem: Problem, method: Curve) -> tuple[Complex | None, str]:
+def _weights(problem: Problem, curve: Curve) -> tuple[Complex | None, str]:
     """The weights, or the reason why there are none."""
-    formulation = choose_formulation(method.name)
+    formulation = choose_formulation(curve.name)
     if reason := formulation.plugin.unsuited(problem):
         return None, f"It does not suit: {reason}."
     if formulation.plugin.is_baseline:
@@ -162,7 +165,7 @@ def _weights(problem: Problem, method: Curve) -> tuple[Complex | None, str]:
             weights = attempt(problem, formulation, None, Accuracy.MEDIUM).outcome.weights
             if (weights := usable_weights(weights, problem.sensors)) is not None:
                 return weights, ""
-    solution = solve(problem, method.name, method.backend)
+    solution = solve(problem, curve.name, curve.backend)
     return solution.weights, solution.reason or f"Its status was {solution.status}."
 
 

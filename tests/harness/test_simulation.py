@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rabbench.harness.simulation import PAPER_SETS, Experiment, choose_methods, curves_csv, simulate
+from rabbench.harness.simulation import PAPER_SETS, Experiment, choose_curves, curves_csv, simulate
 from rabbench.model.simulation.scene import Scene
 
 REFERENCE = pd.read_csv(Path(__file__).parents[1] / "fixtures/reference/curves.csv")
-PAPER = Experiment(Scene(), choose_methods(PAPER_SETS))
+PAPER = Experiment(Scene(), choose_curves(PAPER_SETS))
 
 
 def test_the_defaults_cover_the_reference():
@@ -34,7 +34,7 @@ def test_the_curves_agree_with_the_reference():
 
 
 def test_a_point_depends_on_the_seed_and_not_on_its_company():
-    small = Experiment(Scene(), choose_methods(["A1"]), (10,), (20,), runs=3)
-    large = replace(small, methods=choose_methods(["a3", "A1"], ["mvdr"]), snrs_db=(0, 10))
+    small = Experiment(Scene(), choose_curves(["A1"]), (10,), (20,), runs=3)
+    large = replace(small, curves=choose_curves(["a3", "A1"], ["mvdr"]), snrs_db=(0, 10))
     assert set(simulate(small)) < set(simulate(large))
     assert not set(simulate(small)) & set(simulate(replace(small, seed=1)))

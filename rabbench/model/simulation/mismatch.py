@@ -3,7 +3,8 @@
 A new kind of mismatch goes here: a field of `Mismatch` for its size, and a method that draws it.
 `Setting.draw`, in plugins/scenarios/setting.py, calls that method. The field is then a key of a
 scenario's `[errors]`, and can be swept. At size 0 it must take nothing from the generator, or the
-draws of every scenario would change: `noise_powers` shows how.
+draws of every scenario would change: `noise_powers` shows how. A measured scenario takes only the
+kinds listed in `MEASURED_ERRORS`, in plugins/scenarios/measured.py.
 """
 
 import math

@@ -24,15 +24,15 @@ def paper_figures(experiment: Experiment, points: Sequence[CurvePoint]) -> dict[
         ("snr", "snr_db", "SNR (dB)", f"{HELD_SNAPSHOTS} snapshots", by_snr),
         ("snapshots", "snapshots", "Snapshots", f"SNR {HELD_SNR_DB:g} dB", by_count),
     )
-    order = list(dict.fromkeys([*_NAMES, *(method.name for method in experiment.methods)]))
+    order = list(dict.fromkeys([*_NAMES, *(curve.name for curve in experiment.curves)]))
     looks = method_looks(order)
     figures = {}
     for group in _GROUPS:
-        methods = [method for method in experiment.methods if method.set in group]
-        methods.sort(key=lambda method: (order.index(method.name), method.set))
-        sets = sorted({method.set for method in methods})
-        for name, field, label, held, swept in sweeps if methods else ():
-            lines = [_line(it, swept, field, looks[it.name], sets) for it in methods]
+        curves = [curve for curve in experiment.curves if curve.set in group]
+        curves.sort(key=lambda curve: (order.index(curve.name), curve.set))
+        sets = sorted({curve.set for curve in curves})
+        for name, field, label, held, swept in sweeps if curves else ():
+            lines = [_line(it, swept, field, looks[it.name], sets) for it in curves]
             scene = f"{experiment.scene.sensors} sensors, {held}, {experiment.runs} runs"
             title = f"{' and '.join(sets)}: {scene}"
             picture = Picture(lines, label, "Output SINR (dB), linear average", title)
@@ -41,15 +41,15 @@ def paper_figures(experiment: Experiment, points: Sequence[CurvePoint]) -> dict[
 
 
 def _line(
-    method: Curve, swept: Sequence[CurvePoint], field: str, look: Look, sets: list[str]
+    curve: Curve, swept: Sequence[CurvePoint], field: str, look: Look, sets: list[str]
 ) -> Line:
-    """Colour and marker tell the method, and other dashes and filling the second set."""
-    own = (point for point in swept if (point.method, point.set) == (method.name, method.set))
+    """Colour and marker tell the formulation, and other dashes and filling the second set."""
+    own = (point for point in swept if (point.method, point.set) == (curve.name, curve.set))
     points = [(getattr(point, field), point.sinr_db, point.standard_error_db) for point in own]
-    if method.set != sets[0]:
+    if curve.set != sets[0]:
         look = replace(look.with_next_dashes(), is_filled=not look.is_filled)
-    # Other methods often coincide with the first, whose larger markers then show behind theirs.
-    if method.name == next(iter(_NAMES)):
+    # Other curves often coincide with the first, whose larger markers then show behind theirs.
+    if curve.name == next(iter(_NAMES)):
         look = replace(look, size=1.7)
-    name = _NAMES.get(method.name, method.name)
-    return Line(f"{name}, {method.set}" if len(sets) > 1 else name, points, look)
+    name = _NAMES.get(curve.name, curve.name)
+    return Line(f"{name}, {curve.set}" if len(sets) > 1 else name, points, look)
