@@ -1,4 +1,4 @@
-"""Where a verdict is decided: `_rule_on` goes from an answer's measurements to its verdict.
+"""Where a verdict is decided: `decide` goes from an answer's measurements to its verdict.
 
 `verify` runs the same rule again on stored rows. A job that gave no answer never comes here: its
 worker reports the timeout, the crash or the exception.

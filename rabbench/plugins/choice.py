@@ -103,7 +103,7 @@ def common_kind(formulation: Formulation, backend: Backend) -> Kind | None:
     return next((kind for kind in formulation.kinds if kind in backend.kinds), None)
 
 
-def mismatch(
+def job_objection(
     formulation: Contestant[Formulation], backend: Contestant[Backend] | None, problem: Problem
 ) -> str | None:
     """Why these three cannot make a job, or None."""

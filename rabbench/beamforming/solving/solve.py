@@ -25,7 +25,7 @@ from rabbench.plugins.choice import (
     choose_formulation,
     common_kind,
     first_backend,
-    mismatch,
+    job_objection,
 )
 from rabbench.spectral.boundary import cut_slope
 
@@ -122,7 +122,7 @@ def solve_on_route(
     level: Accuracy,
 ) -> Solution:
     """`solve`, for a formulation and a backend that have been chosen already."""
-    if reason := mismatch(formulation, backend, problem):
+    if reason := job_objection(formulation, backend, problem):
         raise InputError(f"{reason}.")
 
     try:

@@ -36,7 +36,7 @@ from rabbench.plugins.choice import (
     choose_backend,
     choose_formulation,
     common_kind,
-    mismatch,
+    job_objection,
 )
 from rabbench.plugins.registry import registry
 from rabbench.plugins.versions import installed_versions
@@ -133,7 +133,7 @@ def export_reproducer(
     with closing(WarmWorkers(conditions)) as workers:
         for (case, formulation), stems in zip(product(cases, chosen), names, strict=True):
             known, name = KnownValues(case.build()), printable(case.name)
-            if reason := mismatch(formulation, backend, known.problem):
+            if reason := job_objection(formulation, backend, known.problem):
                 lines.append(f"Skipped {name}: {reason}.")
             else:
                 job, sent = _run(

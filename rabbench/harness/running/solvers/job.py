@@ -26,7 +26,7 @@ from rabbench.model.conic.program import ConicAnswer, ConicProgram
 from rabbench.model.conic.residuals import HOPELESS, residuals
 from rabbench.model.contracts.backend import QmiAnswer, QmiProgram
 from rabbench.model.contracts.formulation import Exchange, Target
-from rabbench.plugins.choice import mismatch
+from rabbench.plugins.choice import job_objection
 from rabbench.workers.messages import Fault
 
 _TRACE_STEPS = 64
@@ -43,7 +43,7 @@ class SolverJob(Job[Selected]):
         try:
             with _BUILDING:
                 known, judging = _prepared(self.problem)
-            reason = mismatch(*resolve(*pair), known.problem)
+            reason = job_objection(*resolve(*pair), known.problem)
         except Exception as error:
             return self.unanswered(Verdict.ERROR, f"The job could not be set up: {error!r}")
         if reason:

@@ -19,7 +19,7 @@ from rabbench.model.contracts.formulation import Exchange, Formulation, Outcome,
 from rabbench.model.problems.problem import Problem
 from rabbench.model.problems.uncertainty import SET_NAMES
 from rabbench.model.simulation.scene import Scene
-from rabbench.plugins.choice import Contestant, mismatch
+from rabbench.plugins.choice import Contestant, job_objection
 
 # QICS compiles some of its kernels only from this size, which is so the most that a warm-up needs.
 _WARM_UP_SENSORS = 10
@@ -76,7 +76,7 @@ class SolverTask:
         """The same pair on a small problem, on the richest set that it takes."""
         contestants = resolve(*self.pair)
         for problem in (_warm_up_problem(self.warm_up_size, it) for it in reversed(SET_NAMES)):
-            if not mismatch(*contestants, problem):
+            if not job_objection(*contestants, problem):
                 # A raw covariance or a high accuracy can keep a healthy solver going for long.
                 return SolverTask(problem, self.pair, Accuracy.MEDIUM, raw=False, is_warm_up=True)
         return None
