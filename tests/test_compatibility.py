@@ -28,8 +28,12 @@ def test_every_released_call_keeps_its_order_and_its_defaults(release):
     def positional(parts):
         return [key for key in parts if key[0] not in "*-"]
 
-    now = interface()
-    for name, before in json.loads(release.read_text()).items():
+    def read(text):
+        """A default that is a class is the same class, in whichever module it now lives."""
+        return json.loads(re.sub(r"<class 'rabbench[\w.]*\.", "<class '", text))
+
+    now = read(json.dumps(interface()))
+    for name, before in read(release.read_text()).items():
         assert before.keys() <= now[name].keys(), name
         assert all(it in (REQUIRED, now[name][key]) for key, it in before.items()), name
         assert positional(now[name])[: len(positional(before))] == positional(before), name
@@ -73,7 +77,7 @@ def test_a_results_folder_of_format_1_verifies_publishes_and_reruns(tmp_path):
     [
         ("format-1/published", 140, "cvxpy:sdpa"),
         ("format-2/compare", 6, "superseded by a rerun"),
-        ("format-2/evaluate", 8, "Even lines"),
+        ("format-2/evaluate", 8, "Custom, 1 scenario"),
     ],
 )
 def test_a_frozen_folder_opens_whole(tmp_path, name, rows, words):

@@ -67,14 +67,14 @@ class CleanSound:
     frequencies: Real = field(repr=False)
     worst_case_gain: Real = field(repr=False)
     assumed: dict[str, str]
-    # For the command, which draws the bands and writes the output without holding it.
-    bands: Bands = field(repr=False)
-    blocks: Callable[[Progress], Iterator[Real]] = field(repr=False)
+    # Not public. For the command, which draws the bands and writes the output without holding it.
+    _bands: Bands = field(repr=False)
+    _blocks: Callable[[Progress], Iterator[Real]] = field(repr=False)
 
     @cached_property
     def signal(self) -> Real:
         """The output's samples."""
-        return np.concatenate(list(self.blocks(no_progress)))
+        return np.concatenate(list(self._blocks(no_progress)))
 
 
 @validation.known_keywords

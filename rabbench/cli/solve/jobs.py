@@ -229,7 +229,7 @@ class _Sound:
         if isinstance(found, str):
             ended = {"status": str(Status.FAILED), "reason": found}
             return Report(facts, [ended], {**ended, "weights": None})
-        bands, gains = found.bands, found.worst_case_gain
+        bands, gains = found._bands, found.worst_case_gain
         result = _rows_in_words(bands.solutions)
         if np.isfinite(gains).any():
             middle, least = np.floor(100 * np.log10([np.nanmedian(gains), np.nanmin(gains)])) / 10
@@ -251,12 +251,12 @@ class _Sound:
     def _write(self, clean: CleanSound, path: Path, progress: Progress) -> list[str]:
         with open_audio(self.files) as sound:
             rate, length = sound.rate, sound.length
-        return write_audio(path, partial(clean.blocks, progress), rate, length)
+        return write_audio(path, partial(clean._blocks, progress), rate, length)
 
     def _figure(self, label: str, clean: CleanSound) -> "Figure":
         from rabbench.beamforming.band_plot import band_figure
 
-        bands, count = clean.bands, int(clean.bands.live.sum())
+        bands, count = clean._bands, int(clean._bands.live.sum())
         beams = {f"your weights ({label})": bands.weights, "delay-and-sum": bands.steering / count}
         title = f"The beam at each frequency, {count} microphones"
         pointing = partial(bands.microphones.pointing, live=bands.live)

@@ -74,7 +74,7 @@ def test_gains_are_told_from_the_levels_of_near_sources(talker, rival, options):
     wanted, unwanted = heard(TALKER, LOOK, talker), 2 * heard(RIVAL, OTHER, rival) + HISS
     matched, unmatched = (cleaned(it * (wanted + unwanted), **options) for it in (1, GAINS))
     assert "equalised" not in matched.assumed.get("notes", "")
-    assert unmatched.bands.gains == pytest.approx(GAINS.ravel(), rel=0.015)
+    assert unmatched._bands.gains == pytest.approx(GAINS.ravel(), rel=0.015)
     assert abs(decibels(through(unmatched.weights, GAINS * wanted), TALKER)) < 0.5
     assert decibels(TALKER, unmatched.signal - TALKER) > 10
 
@@ -148,7 +148,7 @@ def test_a_talker_who_fills_only_the_lower_bins_is_not_nothing():
     roar = np.random.default_rng(5).normal(0, 1, len(TALKER))
     mixture = heard(low, LOOK, positions=square) + heard(roar, OTHER, positions=square) + HISS[:4]
     clean = cleaned(mixture, positions=square)
-    assert decibels(clean.signal, through(clean.bands.steering / 4, mixture)) < -10
+    assert decibels(clean.signal, through(clean._bands.steering / 4, mixture)) < -10
 
 
 SOUND = (heard(TALKER, LOOK) + HISS).T
@@ -208,7 +208,7 @@ def test_noise_beats_delay_and_sum_in_the_office(source, rival):
     clean = cleaned(wanted + unwanted, noise=quiet.T, **options)
     ours, plain = (
         decibels(through(weights, wanted), through(weights, unwanted))
-        for weights in (clean.weights, clean.bands.steering)
+        for weights in (clean.weights, clean._bands.steering)
     )
     assert ours >= plain + 4
 
