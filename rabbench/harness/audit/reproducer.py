@@ -203,7 +203,8 @@ def _run(
     """One job as `compare` runs it: its entry in jobs.json, and what the solver was sent."""
     accuracy, raw = workers.conditions.accuracy, workers.conditions.raw
     with tempfile.TemporaryDirectory(prefix="rabbench-") as scratch:
-        task = _LoggedTask(known.problem, pair, accuracy, raw, log=Path(scratch, "log"))
+        log = Path(scratch, "log")
+        task = _LoggedTask(known.problem, pair, accuracy, raw, sends_copies=True, log=log)
         result = workers.run(task).result
         sent = list(task.sent())
     if flaw := next(filter(None, (flaw_of(program) for program, _ in sent)), None):

@@ -52,6 +52,15 @@ class SolverJob(Job[Selected]):
         task = SolverTask(known.problem, pair, conditions.accuracy, conditions.raw)
         if self.jobs == 1:
             workers.start_together(replace(task, pair=peer) for peer in self.peers)
+        row = self._solved(task, workers, known, judging)
+        if isinstance(row, Row) and row.formulation_failed:
+            # That takes the problem from every backend, and this one may have spoilt the program.
+            row = self._solved(replace(task, sends_copies=True), workers, known, judging)
+        return row
+
+    def _solved(
+        self, task: SolverTask, workers: WarmWorkers, known: KnownValues, judging: threading.Lock
+    ) -> JobRow:
         report = workers.run(task, self.packages)
         if isinstance(fault := report.result, Fault):
             return as_supervised(self.unanswered(fault.verdict, fault.reason), report)

@@ -2,6 +2,7 @@
 
 import traceback
 from contextlib import nullcontext
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import NamedTuple
@@ -41,13 +42,17 @@ class Finished(NamedTuple):
 
 @dataclass(frozen=True)
 class SolverTask:
-    """One problem for a pair of labels, which name a formulation and a backend."""
+    """One problem for a pair of labels, which name a formulation and a backend.
+
+    With `sends_copies` the backend cannot alter the formulation's programs. That takes time.
+    """
 
     problem: Problem
     pair: Pair
     accuracy: Accuracy
     raw: bool
     is_warm_up: bool = False
+    sends_copies: bool = False
 
     @property
     def warm_up_size(self) -> int:
@@ -59,7 +64,7 @@ class SolverTask:
         """Solve, and judge nothing."""
         formulation, backend = self.contestants()
         if backend:
-            formulation, backend = _with_faults_apart(formulation, backend)
+            formulation, backend = _with_faults_apart(formulation, backend, self.sends_copies)
         with watching_libraries() if self.is_warm_up else nullcontext():
             return attempt(self.problem, formulation, backend, self.accuracy, raw=self.raw)
 
@@ -88,14 +93,14 @@ class SolverTask:
 
 
 def _with_faults_apart(
-    formulation: Contestant[Formulation], backend: Contestant[Backend]
+    formulation: Contestant[Formulation], backend: Contestant[Backend], sends_copies: bool
 ) -> tuple[Contestant[Formulation], Contestant[Backend]]:
     """The same two, but only the backend's errors are raised. The formulation's are an outcome."""
     unanswered: list[Program] = []
 
     def solve(program: Program, settings: Settings) -> Answer:
         unanswered.append(program)
-        answer = backend.plugin.solve(program, settings)
+        answer = backend.plugin.solve(deepcopy(program) if sends_copies else program, settings)
         if isinstance(answer, Answer):
             unanswered.pop()
         return answer

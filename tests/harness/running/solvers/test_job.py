@@ -96,3 +96,20 @@ def test_nor_by_a_right_point_in_a_wrong_form(monkeypatch, spoilt):
 def test_a_backends_own_error_is_raised(monkeypatch):
     with pytest.raises(IndexError):
         blamed(monkeypatch, divides, lambda program, settings: [][0])
+
+
+def test_a_backend_that_spoils_its_program_takes_the_problem_from_nobody(tmp_path):
+    def spoils(program, settings):
+        program.scalars.clear()
+        raise RuntimeError("its own bug")
+
+    results = rabbench.compare(
+        problems=["quick-A2"],
+        formulations=["lmi", Formulation("mine", lambda problem, solver: 1 / 0)],
+        backends=[Backend("theirs", spoils)],
+        out=tmp_path,
+    )
+    rows = {row["formulation"]: row for row in results.rows}
+    assert not rows["lmi"].get("formulation_failed")
+    assert "its own bug" in rows["lmi"]["reason"]
+    assert rows["mine"]["formulation_failed"]
