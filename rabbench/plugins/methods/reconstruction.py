@@ -115,15 +115,17 @@ def _urglq(observation: Observation, options: Options) -> Complex:
     covariance, presumed = observation.covariance / observation.noise_power, observation.steering
     identity, least = np.eye(observation.sensors), np.linalg.eigvalsh(covariance)[0]
     away = identity - outer(presumed) / observation.sensors
-    cleaned = away @ (covariance - least * identity) @ away / least**2 + least * identity
+    # C and Q are inverted by their eigenvalues, since rounding can lose the I in either.
+    excess, axes = np.linalg.eigh(away @ (covariance - least * identity) @ away)
+    cleaned = np.maximum(excess, 0) / least**2 + least
     angles = _interferers(observation)[:, None] + _REACH * _NODES
     vectors = observation.array.steering(angles.ravel())
-    heard = np.sum(vectors.conj() * np.linalg.solve(cleaned, vectors), axis=0).real
+    heard = (1 / cleaned) @ np.abs(axes.conj().T @ vectors) ** 2
     rebuilt = identity + summed(vectors, least * heard / np.tile(_REACH * _WIDTHS, len(angles)))
     powers, basis = np.linalg.eigh(rebuilt)
     powers = np.maximum(powers, 1)
     steering = _corrected_steering(presumed, rebuilt, powers**2, basis * np.sqrt(powers), 1.0)
-    return np.asarray(np.linalg.solve(rebuilt, steering), complex)
+    return np.asarray(basis @ (basis.conj().T @ steering / powers), complex)
 
 
 def _intersection(observation: Observation, options: Options) -> Complex:
