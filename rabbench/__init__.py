@@ -5,7 +5,7 @@ The names here, in `rabbench.plugin` and in `rabbench.strategies` are the public
 
 import lazy_loader
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # __init__.pyi lists the names. Each is imported on first use, so `--help` does not wait for SciPy.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
