@@ -77,7 +77,7 @@ def test_a_results_folder_of_format_1_verifies_publishes_and_reruns(tmp_path):
     [
         ("format-1/published", 140, "cvxpy:sdpa"),
         ("format-2/compare", 6, "superseded by a rerun"),
-        ("format-2/evaluate", 8, "Custom, 1 scenario"),
+        ("format-2/evaluate", 8, "Even lines"),
     ],
 )
 def test_a_frozen_folder_opens_whole(tmp_path, name, rows, words):

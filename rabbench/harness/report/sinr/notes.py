@@ -45,12 +45,11 @@ def conditions_in_words(board: SinrBoard) -> str:
 
 
 def table_title(table: SinrTable) -> str:
-    """As in "Hard, 6 scenarios" and "Standard, even lines, 13 scenarios"."""
-    parts = [table.ranking.capitalize()]
-    if table.geometry:
-        parts.append(_ARRAYS.get(table.geometry, f"{table.geometry} arrays"))
-    parts.append(counted(len({cell.scenario for cell in table.cells}), "scenario"))
-    return printable(", ".join(parts))
+    """As in "Standard. 15 scenarios" or, on one kind of array, "Hard. Even lines, 6 scenarios"."""
+    size = counted(len({cell.scenario for cell in table.cells}), "scenario")
+    geometry, *others = {cell.geometry for cell in table.cells}
+    arrays = "" if others else _ARRAYS.get(geometry, f"{geometry} arrays").capitalize() + ", "
+    return printable(f"{table.ranking.capitalize()}. {arrays}{size}")
 
 
 def cell_in_words(cell: Cell) -> str:

@@ -99,7 +99,9 @@ def test_a_link_to_a_scenario_scrolls_to_its_curves(visit):
 
 def test_the_rankings_of_two_folders_stand_side_by_side(visit):
     headings = visit().locator(".across:visible .rankings th")
-    expect(headings).to_have_text(["Standard, 2 scenarios", "Hard, 1 scenario"])
+    expect(headings).to_have_text(
+        [re.compile(r"Standard\. .*2 scenarios"), "Hard. Even lines, 1 scenario"]
+    )
 
 
 @pytest.mark.parametrize(("scheme", "paper"), [("light", 1.0), ("dark", 0.08)])
