@@ -33,7 +33,7 @@ def verify(
         typer.Option(
             "--scenario",
             metavar="FILE.toml",
-            help="A scenario with measured responses, which no folder holds. Repeatable.",
+            help="A scenario with measured responses, whose rows are replayed. Repeatable.",
         ),
     ] = None,
     exact: Annotated[
@@ -57,8 +57,8 @@ def verify(
     from rabbench.harness.audit.rows import TOLERANCE
     from rabbench.harness.results.folder import ResultsFolder
 
-    if (plugins or methods) and not replay:
-        raise InputError("--plugin and --method are for --replay, as nothing else runs their code.")
+    if (plugins or methods) and not (replay or scenarios):
+        raise InputError("--plugin and --method are for --replay or --scenario, which run code.")
     if wrong := [it for it in methods or () if not it.endswith(".m")]:
         raise InputError(f"--method takes a .m file here, not {wrong[0]!r}. Every row is replayed.")
     opened = [ResultsFolder.open(folder) for folder in folders]

@@ -60,7 +60,7 @@ def verify(
     """Check everything that can be. `advance` is told how many of the problems are done.
 
     A measured cell needs its scenario among `scenarios`. With `replay`, the contestants that the
-    registry has are run again.
+    registry has are run again. On such a cell they always are, as its rows have no weights.
     """
     manifest = results.manifest
     rows, findings = _read(results)
@@ -73,8 +73,10 @@ def verify(
     lacking, subjects = unchecked(manifest, scenarios), manifest.subjects
     not_replayed: dict[str, list[JobRow]] = defaultdict(list)
     is_readable = all(finding.kind != "damaged" for finding in findings)
+    measured = {key for key, cell in manifest.cells.items() if cell.table and key not in lacking}
+    replayed = set(subjects) if replay else measured
     with closing(WarmWorkers(_generous(manifest.conditions, rows.values()))) as workers:
-        again = replay and is_readable and kind_of(results).replay(results, workers, scenarios)
+        again = is_readable and replayed and kind_of(results).replay(results, workers, scenarios)
         current = {(row.key, row.attempt) for row in results.rows()} if again else set()
         for done, fingerprint in enumerate(subjects):
             advance(done, len(subjects))
@@ -82,7 +84,7 @@ def verify(
             found = list(_audit(results, fingerprint, own, scenarios))
             findings += found
             faulty = {finding.line for finding in found}
-            for line, row in own.items():
+            for line, row in own.items() if fingerprint in replayed else ():
                 if again and (row.key, row.attempt) in current and not faulty & {0, line}:
                     try:
                         findings += (

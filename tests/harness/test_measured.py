@@ -153,6 +153,8 @@ def test_the_folder_holds_nothing_of_the_table(made):
     text = (folder / "manifest.json").read_text()
     assert not (folder / "problems").exists()
     assert "private" not in text
+    rows = [json.loads(line) for line in (folder / "results.jsonl").read_text().splitlines()]
+    assert [(len(row["losses"]), "sample" in row) for row in rows] == [(5, False)] * 4
     cells = json.loads(text)["cells"].values()
     assert [(len(it["table"]), it["group"]) for it in cells] == [(4, "measured"), (4, "")]
 
@@ -190,7 +192,8 @@ def test_another_table_or_file_is_refused(made, tmp_path, keys, changes, words):
     ("edit", "shows_without_the_file"),
     [
         (lambda row: row.update(optimum_db=row["optimum_db"] + 1), False),
-        (lambda row: row["sample"][min(row["sample"])][0].__setitem__(0, 9.0), False),
+        (lambda row: row.update(losses=[row["losses"][0] / 2, *row["losses"][1:]]), False),
+        (lambda row: row.update(sample={"0": [[1.0, 0.0]] * 6}), True),
         (lambda row: row.update(losses=row["losses"][:3]), True),
         (lambda row: row.update(draws=[1.0] * 6), True),
     ],

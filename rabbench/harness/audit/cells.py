@@ -28,7 +28,8 @@ class CellAuditor:
     """The truth is drawn again, or read from the folder. No plugin is loaded for it.
 
     A measured cell has no truth unless its scenario is among those `given`. Its rows are then
-    held only against themselves, and `unchecked` says so.
+    held only against themselves, and `unchecked` says so. They have no weights, so only a replay
+    checks their losses.
     """
 
     def __init__(
@@ -69,9 +70,10 @@ class CellAuditor:
             yield f"verdict is {row.verdict}, but {len(scored)} of {runs} runs have a loss"
         if not all(0 <= loss <= MOST_LOSS_DB for loss in scored):
             yield "a loss is out of range"
+        sampled = () if self._cell.table else row.sampled_runs()
         if row.optimum_db is None or len(row.fallback_losses) != (0 if is_whole else runs):
             yield "it lacks optimum_db, or has the wrong number of fallback losses"
-        elif row.sample.keys() != {str(run) for run in row.sampled_runs()}:
+        elif row.sample.keys() != {str(run) for run in sampled}:
             yield "its weights are not of the runs that its losses ask for"
         elif self._truth:
             yield from _against_truth(row, self._truth)

@@ -81,6 +81,9 @@ class CellJob(Job[SelectedCell]):
         weights = {it.run: it.weights for it in finished if it.weights is not None}
         found = {run: round(it, LOSS_DECIMALS) for run, it in truth.losses(weights).items()}
         row = replace(row, losses=tuple(map(found.get, range(self.problem.cell.runs))))
+        if self.problem.cell.table:
+            # The seed gives the waveforms, so weights would give the measured responses away.
+            return row
         return replace(row, sample={str(run): weights[run] for run in row.sampled_runs()})
 
 
