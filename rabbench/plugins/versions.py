@@ -2,10 +2,12 @@
 
 import hashlib
 import os
+import shutil
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -57,13 +59,20 @@ def require_declared(plugin: Any) -> None:
                 f"The {kind} {plugin.name!r} names {printable(str(absent))} among its `files`, but "
                 "that does not exist or cannot be read."
             )
-    # A backend has always been free to name a solver that is no distribution.
-    for name in plugin.packages if kind != "backend" else ():
-        if _distribution_version(name) is None:
+    for name in plugin.packages:
+        if not (kind == "backend" and _is_a_solver(plugin, name)) and not _distribution_version(name):
             raise InputError(
                 f"The {kind} {plugin.name!r} names {name!r} among its `packages`, but that is not "
                 "installed. Give the name that pip knows it by."
             )
+
+
+def _is_a_solver(backend: Any, name: str) -> bool:
+    """A backend has always been free to name a module or a program that pip does not know."""
+    with suppress(ImportError, ValueError):
+        if name in backend.programs or find_spec(name):
+            return True
+    return shutil.which(name) is not None
 
 
 def _declared_files(plugin: Any) -> dict[str, list[Path]]:

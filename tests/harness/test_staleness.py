@@ -186,6 +186,7 @@ def test_an_object_names_files_folders_and_packages(kind, monkeypatch):
         ),
         (choose_formulation, Formulation("mine", print, packages=["absent"]), "not installed"),
         (choose_backend, Backend("mine", print, files=["net.pt"]), "does not exist"),
+        (choose_backend, Backend("mine", print, packages=("json", "sh", "scz")), "'scz' among"),
         (declared_versions, Scenario("mine", print, files=["net.pt"]), "does not exist"),
     ],
 )

@@ -57,10 +57,12 @@ class ResponseTable:
                 fitting = [it for it in found if re.fullmatch(rf"(.*\.)?{key}(.*\+j·.*)?", it)]
                 if not fitting:
                     held = listing(found, [name for name in found if name]) or "no named array"
-                    raise InputError(f"It lacks {key}. It holds {held}.")
+                    raise InputError(f"It lacks {key}. It holds {held}. Only numbers are read.")
                 name = key if key in found else choose(found, fitting, key, "Keep one.")
                 arrays.append(validation.finite_array(key, found[name].load()))
             responses, directions, positions = arrays
+            if positions.imag.any():
+                raise InputError("positions must be real numbers.")
             array = SensorArray(np.squeeze(positions))
             angles = _checked_directions(directions, array)
             return cls(_checked_responses(responses, len(angles), array.sensors), angles, array)
