@@ -12,7 +12,7 @@ from rabbench.base.text import format_size
 from rabbench.harness.arguments import listed, path_of
 from rabbench.harness.execution import caution
 from rabbench.harness.load_results import Results
-from rabbench.harness.results.cells import Cell
+from rabbench.harness.results.cells import Cell, cell_objection
 from rabbench.harness.results.manifest import MANIFEST, Manifest
 from rabbench.harness.results.record import NO_BACKEND, Pair
 from rabbench.harness.running.cells.selection import ScenarioChoice, SelectedCell, select_cells
@@ -125,6 +125,17 @@ def cells_again(
             and (not snapshots or cell.snapshots == wanted.snapshots)
         )
 
+    def is_new(cell: Cell) -> bool:
+        """A value that only some of the folder's scenarios have narrows it, and adds nothing."""
+        return bool(
+            named
+            or cell.options
+            or all(it.snr_db != cell.snr_db for it in stored)
+            or (snapshots and all(it.snapshots != cell.snapshots for it in stored))
+            # It is kept so that it is refused.
+            or cell_objection(stored, [cell])
+        )
+
     found = [
         SelectedCell.of(cell)
         for cell in from_files
@@ -132,7 +143,9 @@ def cells_again(
     ]
     for each in asked:
         fitting = [cell for cell in stored if fits(cell, each.cell)]
-        found += [SelectedCell.of(cell, each.given) for cell in fitting] or [each]
+        found += [SelectedCell.of(cell, each.given) for cell in fitting]
+        if not fitting and is_new(each.cell):
+            found.append(each)
     return list({it.fingerprint: it for it in found}.values())
 
 

@@ -84,14 +84,10 @@ def verify(
             found = list(_audit(results, fingerprint, own, scenarios))
             findings += found
             faulty = {finding.line for finding in found}
-            for line, row in own.items() if fingerprint in replayed else ():
-                if again and (row.key, row.attempt) in current and not faulty & {0, line}:
-                    try:
-                        findings += (
-                            edited(line, row, it, "unrepeatable") for it in again.faults(row)
-                        )
-                    except NotReplayedError as reason:
-                        not_replayed[str(reason)].append(row)
+            if again and fingerprint in replayed and 0 not in faulty:
+                due = {n: it for n, it in own.items() if (it.key, it.attempt) in current}
+                for line in sorted(due.keys() - faulty):
+                    findings += _replay(again, line, due[line], not_replayed)
     unseen = (row for row in rows.values() if row.fingerprint in lacking)
     by_reason = grouped(unseen, lambda row: lacking[row.fingerprint])
     return Verification(len(rows), _merged(findings), by_reason, not_replayed)
@@ -139,6 +135,15 @@ def _audit(
     except (ValueError, IndexError, FileNotFoundError) as error:
         name = results.manifest.subjects[fingerprint].name
         yield Finding(0, "edited", f"{kind.subject} {name}", str(error))
+
+
+def _replay(
+    again: Any, line: int, row: JobRow, not_replayed: dict[str, list[JobRow]]
+) -> Iterator[Finding]:
+    try:
+        yield from (edited(line, row, cause, "unrepeatable") for cause in again.faults(row))
+    except NotReplayedError as reason:
+        not_replayed[str(reason)].append(row)
 
 
 def _merged(findings: list[Finding]) -> list[Finding]:

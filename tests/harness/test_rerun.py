@@ -45,6 +45,12 @@ def test_evaluate_takes_its_selection_and_settings_from_the_folder(tmp_path):
     assert "runs from seed" in run("evaluate", "--runs", 20, "--rerun", "all", "--out", out).err
 
 
+def test_an_snr_narrows_a_rerun_unless_it_is_new(tmp_path):
+    rabbench.evaluate(methods="mvdr", scenarios="look", snr=0, runs=2, out=tmp_path)
+    rabbench.evaluate(methods="mvdr", scenarios="exact", snr=10, runs=2, out=tmp_path)
+    assert [redone(tmp_path, "evaluate", "--snr", snr).total() for snr in (0, 5)] == [1, 2]
+
+
 def test_compare_keeps_its_options_and_repeats(tmp_path):
     settings = {"accuracy": "low", "raw": True, "time_limit": 30, "out": tmp_path}
     rabbench.compare(

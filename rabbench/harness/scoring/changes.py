@@ -141,6 +141,37 @@ def find_changes(
     Each of `renamed` is a label of the old run, and the one of the new run that stands for it.
     """
     _require_same_question(old, new)
+    alike, unpartnered = _partners(old, new, renamed)
+    ranked = [it for it in alike if all(getattr(row, "ranked", True) for row in (*it.old, *it.new))]
+    compared = [
+        it
+        for it in ranked
+        if not it.new or {worst_verdict(it.old), worst_verdict(it.new)} != {Verdict.SKIPPED}
+    ]
+    verdicts = [change for change in map(_verdict_change, compared) if change.old != change.new]
+    passed = [
+        it for it in compared if worst_verdict(it.old) == worst_verdict(it.new) == Verdict.VERIFIED
+    ]
+    found = (_time_change(own, old, new, threshold) for own in _by_match(passed))
+    times = [change for change in found if change]
+    losses = [it for own in _by_match(compared) if (it := _loss_change(own, old.manifest.cells))]
+    notes = []
+    if unranked := len(alike) - len(ranked):
+        notes.append(
+            f"Not compared: {counted(unranked, 'job')} that have no known value to rank by."
+        )
+    if moved := len(passed) - sum(change.problems for change in times):
+        notes.append(f"Not timed: {counted(moved, 'job')} that ran on another kind of machine.")
+    if any(change.interval is None for change in times):
+        notes.append(f"An interval needs {FEWEST_SAMPLES} problems, or as many repeats.")
+    notes += _settings(old, new)
+    return Changes(len(compared), verdicts, times, losses, unpartnered, notes)
+
+
+def _partners(
+    old: ResultsFolder, new: ResultsFolder, renamed: Sequence[Pair]
+) -> tuple[list[_Sides], list[str]]:
+    """The jobs that have a partner, of which there must be some, and sentences on the others."""
     before, after = _jobs(old), _jobs(new)
     for key in new.manifest.planned():
         after.setdefault(key.contestant, {}).setdefault(key.fingerprint, [])
@@ -173,12 +204,6 @@ def find_changes(
     ]
     if redrawn := len(shared) - len(alike):
         unpartnered.append(f"Not compared: {counted(redrawn, 'job')} whose draws are not the same.")
-    ranked = [it for it in alike if all(getattr(row, "ranked", True) for row in (*it.old, *it.new))]
-    compared = [
-        it
-        for it in ranked
-        if not it.new or {worst_verdict(it.old), worst_verdict(it.new)} != {Verdict.SKIPPED}
-    ]
     if not alike:
         advice = "To compare two names, use --pair OLD NEW."
         if shared or not old.manifest.subjects.keys() & new.manifest.subjects.keys():
@@ -186,24 +211,7 @@ def find_changes(
         raise InputError(
             "\n".join([f"{old.path} and {new.path} have no job in common.", *unpartnered, advice])
         )
-    verdicts = [change for change in map(_verdict_change, compared) if change.old != change.new]
-    passed = [
-        it for it in compared if worst_verdict(it.old) == worst_verdict(it.new) == Verdict.VERIFIED
-    ]
-    found = (_time_change(own, old, new, threshold) for own in _by_match(passed))
-    times = [change for change in found if change]
-    losses = [it for own in _by_match(compared) if (it := _loss_change(own, old.manifest.cells))]
-    notes = []
-    if unranked := len(alike) - len(ranked):
-        notes.append(
-            f"Not compared: {counted(unranked, 'job')} that have no known value to rank by."
-        )
-    if moved := len(passed) - sum(change.problems for change in times):
-        notes.append(f"Not timed: {counted(moved, 'job')} that ran on another kind of machine.")
-    if any(change.interval is None for change in times):
-        notes.append(f"An interval needs {FEWEST_SAMPLES} problems, or as many repeats.")
-    notes += _settings(old, new)
-    return Changes(len(compared), verdicts, times, losses, unpartnered, notes)
+    return alike, unpartnered
 
 
 def _require_same_question(old: ResultsFolder, new: ResultsFolder) -> None:
