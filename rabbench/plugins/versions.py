@@ -60,7 +60,9 @@ def require_declared(plugin: Any) -> None:
                 "that does not exist or cannot be read."
             )
     for name in plugin.packages:
-        if not (kind == "backend" and _is_a_solver(plugin, name)) and not _distribution_version(name):
+        if not (kind == "backend" and _is_a_solver(plugin, name)) and not _distribution_version(
+            name
+        ):
             raise InputError(
                 f"The {kind} {plugin.name!r} names {name!r} among its `packages`, but that is not "
                 "installed. Give the name that pip knows it by."
