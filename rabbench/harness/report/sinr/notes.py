@@ -78,8 +78,8 @@ def _own_methods(board: SinrBoard) -> Iterator[str]:
     standings = (it for table in board.rankings for it in table.standings if it.entry.own)
     if own := sorted({Label.name_in(it.method) for it in standings}):
         yield (
-            f"This project's own, and designed on the built-in scenarios, which therefore flatter "
-            f"them: {', '.join(own)}."
+            f"This project's own, and designed with its standard, hard or measured scenarios in "
+            f"view, which therefore flatter them: {', '.join(own)}."
         )
 
 

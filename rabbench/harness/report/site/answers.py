@@ -1,6 +1,6 @@
 """The page's first screen: which solver to use, and which beamformer."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from rabbench.base.labels import Label
@@ -8,8 +8,10 @@ from rabbench.base.text import printable
 from rabbench.harness.report.site.sections import Section
 from rabbench.harness.report.site.sinr_section import SinrSection
 from rabbench.harness.report.words import decibels, duration
-from rabbench.harness.scoring.sinr.tables import MAIN_RANKINGS, MethodStanding
+from rabbench.harness.results.cells import MethodEntry
+from rabbench.harness.scoring.sinr.tables import MAIN_RANKINGS, MethodStanding, SinrTable
 from rabbench.harness.scoring.solvers import Standing
+from rabbench.model.contracts.scenario import MEASURED
 from rabbench.plugins.registry import registry
 
 _MOST_ANSWERS = 4
@@ -41,21 +43,22 @@ def solver_answers(section: Section) -> list[Answer]:
 
 def method_answers(section: SinrSection) -> Iterator[Answer]:
     """The first of each main ranking. Of the first ranking, also the first that proves a gain, and
-    the first of other people.
+    the first of other people, who is also named for the measured arrays.
     """
     board = section.board
     main = [it for it in board.side_by_side if it.ranking in MAIN_RANKINGS] or board.rankings[:1]
     fields = [(f"{table.ranking} scenarios", table.standings) for table in main]
-    for table in main[:1]:
-        others = {
-            "with a proved gain": [it for it in table.standings if it.entry.proves_gain],
-            "not our own": [it for it in table.standings if not it.entry.own],
-        }
-        fields += [
-            (f"{table.ranking}, {purpose}", field)
-            for purpose, field in others.items()
-            if field and field[0] is not table.standings[0]
-        ]
+    others: list[tuple[SinrTable, str, Callable[[MethodEntry], bool]]]
+    others = [(it, "with a proved gain", lambda entry: entry.proves_gain) for it in main[:1]]
+    others += [
+        (it, "not our own", lambda entry: not entry.own)
+        for it in main
+        if it is main[0] or it.ranking == MEASURED
+    ]
+    for table, purpose, fits in others:
+        fitting = [it for it in table.standings if fits(it.entry)]
+        if fitting and fitting[0] is not table.standings[0]:
+            fields.append((f"{table.ranking}, {purpose}", fitting))
     for purpose, field in fields:
         if field[0].place:
             yield _method(printable(purpose), field[0])

@@ -23,6 +23,8 @@ Coordinates = tuple[float, float]
 
 # Fixed costs hide the growth at small N, so the exponent is fitted to the largest sizes alone.
 FITTED_SIZES = 3
+# Between closer sizes, the problems' own difficulty hides the growth.
+_LEAST_SPAN = 3
 _MOST_POINTS = 120
 _LEAST_ERROR = 1e-16
 _LEAST_SECONDS = 1e-6
@@ -161,7 +163,7 @@ def _times_by_size(board: Board, backend: str, rows: Sequence[Row]) -> Series:
         for size, own in sorted(sizes.items())
     }
     points = [point for point in medians.items() if point[1] < math.inf]
-    if len(points) < FITTED_SIZES:
+    if len(points) < FITTED_SIZES or points[-1][0] < _LEAST_SPAN * points[-FITTED_SIZES][0]:
         return Series(backend, points)
     exponent = _exponent(points)
     beyond = min((size for size in sizes if size > points[-1][0]), default=None)

@@ -53,3 +53,9 @@ def test_a_size_at_which_most_time_out_has_no_point_and_bounds_the_exponent(tmp_
     found = series(tmp_path, rows, "growth")["a"]
     assert [size for size, _ in found.points] == [8, 16, 32]
     assert (found.exponent, found.is_least) == (pytest.approx(3), True)
+
+
+def test_close_sizes_give_no_exponent(tmp_path):
+    rows = [row(size, "a", 1 / size, sensors=size) for size in (8, 10, 12)]
+    made = board(tmp_path, rows)
+    assert "growth" not in [chart.kind for chart in charts(made, rankings(made)[0])]

@@ -134,7 +134,8 @@ function sinrLegend(article, board, chart, chosen, fade) {
 function sinrFigure(article, board, chart, query) {
   const chosen = query.getAll("show").filter((method) => board.methods.includes(method));
   const picked = chosen.flatMap((method) => chart.series.filter((it) => it.method === method));
-  const series = chosen.length ? picked : chart.series;
+  // If none of the chosen methods ran here, all are drawn, as the command draws them.
+  const series = picked.length ? picked : chart.series;
   const command = [chart.command, ...picked.map(({ method }) => `--method ${board.looks[method].word}`)].join(" ");
   const address = chart.file.split("/").map(encodeURIComponent).join("/");
   const code = html("code", {}, command);
@@ -149,7 +150,7 @@ function sinrFigure(article, board, chart, query) {
   // Its width is known only once all the figures are on the page.
   const draw = () => {
     figure.append(sinrPicture(chart, series, board.looks, figure.clientWidth), html("div", {},
-      sinrLegend(article, board, chart, chosen, fade),
+      sinrLegend(article, board, chart, picked.length ? chosen : [], fade),
       html("p", { class: "save" }, "Choose curves by their names. Save what you see as ",
         saveButton(chart, "SVG", "image/svg+xml", () => savedPicture(chart, series, board.looks)), " or ",
         saveButton(chart, "CSV", "text/csv", () => savedNumbers(chart, series)), ", or every curve as ",
