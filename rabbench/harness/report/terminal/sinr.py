@@ -1,5 +1,6 @@
 """The SINR board in the terminal."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -65,7 +66,7 @@ def _print_across(tables: Sequence[SinrTable], console: Console) -> None:
     grid = Table.grid(padding=(0, _GUTTER, 0, 0))
     for _ in range(1 + len(tables)):
         grid.add_column(overflow="fold")
-    grid.add_row("", *(Text(table_title(it).replace(", ", "\n"), "bold cyan") for it in tables))
+    grid.add_row("", *(Text(re.sub("[.,] ", "\n", table_title(it)), "bold cyan") for it in tables))
     headings = between.join((_FIGURES.format("", "mean", "worst") + "\n" + heading[0], heading[1]))
     grid.add_row(Text("\nmethod", "dim"), *(Text(headings, "dim") for _ in tables))
     for method, own in lines:
