@@ -23,8 +23,6 @@ Coordinates = tuple[float, float]
 
 # Fixed costs hide the growth at small N, so the exponent is fitted to the largest sizes alone.
 FITTED_SIZES = 3
-# Between closer sizes, the problems' own difficulty hides the growth.
-_LEAST_SPAN = 3
 _MOST_POINTS = 120
 _LEAST_ERROR = 1e-16
 _LEAST_SECONDS = 1e-6
@@ -145,11 +143,12 @@ def _growth(board: Board, ranking: Ranking) -> Chart:
     caption = (
         "The median time of all jobs. One that was not verified counts as endless, so a size at "
         f"which half fail has no point. An exponent is fitted to a curve's last {FITTED_SIZES} "
-        "points. Where the timeouts after them show faster growth, it is a lower bound, marked ≥."
+        "points, unless the time falls there. Where the timeouts after them show faster growth, "
+        "it is a lower bound, marked ≥."
     )
-    has_fit = any(each.exponent is not None for each in series)
+    has_curve = any(len(each.points) >= FITTED_SIZES for each in series)
     return Chart(
-        "growth", "Time against N", caption, [it for it in series if it.points and has_fit]
+        "growth", "Time against N", caption, [it for it in series if it.points and has_curve]
     )
 
 
@@ -163,7 +162,9 @@ def _times_by_size(board: Board, backend: str, rows: Sequence[Row]) -> Series:
         for size, own in sorted(sizes.items())
     }
     points = [point for point in medians.items() if point[1] < math.inf]
-    if len(points) < FITTED_SIZES or points[-1][0] < _LEAST_SPAN * points[-FITTED_SIZES][0]:
+    # Where the time falls with N, it is the problems that differ, and there is no growth to fit.
+    times = [seconds for _, seconds in points[-FITTED_SIZES:]]
+    if len(times) < FITTED_SIZES or times != sorted(times):
         return Series(backend, points)
     exponent = _exponent(points)
     beyond = min((size for size in sizes if size > points[-1][0]), default=None)

@@ -55,7 +55,6 @@ def test_a_size_at_which_most_time_out_has_no_point_and_bounds_the_exponent(tmp_
     assert (found.exponent, found.is_least) == (pytest.approx(3), True)
 
 
-def test_close_sizes_give_no_exponent(tmp_path):
+def test_falling_times_give_no_exponent(tmp_path):
     rows = [row(size, "a", 1 / size, sensors=size) for size in (8, 10, 12)]
-    made = board(tmp_path, rows)
-    assert "growth" not in [chart.kind for chart in charts(made, rankings(made)[0])]
+    assert series(tmp_path, rows, "growth")["a"].exponent is None
