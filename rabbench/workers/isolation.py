@@ -11,14 +11,12 @@ from typing import Any, TypeVar
 
 from rabbench.base.errors import InputError
 from rabbench.workers.messages import (
-    TO_SUPERVISOR,
     Fault,
     Notice,
     Request,
     Started,
     Stopped,
-    encode,
-    send,
+    notify,
 )
 from rabbench.workers.process import WorkerProcess
 from rabbench.workers.supervisor import poll
@@ -38,7 +36,7 @@ class _Call:
     def run(self) -> tuple[Any, InputError | None]:
         sys.stdout = sys.stderr
         try:
-            return self.work(**{name: partial(_relay, name) for name in self.listeners}), None
+            return self.work(**{name: partial(notify, name) for name in self.listeners}), None
         except InputError as error:
             return None, error
 
@@ -69,7 +67,3 @@ def isolated(work: Callable[..., _Result], **listeners: Callable[..., None]) -> 
     if error:
         raise error
     return result
-
-
-def _relay(name: str, *values: Any) -> None:
-    send(TO_SUPERVISOR.get(), encode(Notice(name, values)))
